@@ -1,0 +1,1 @@
+"""The command line, simulator builds, file readers, synthesis and reports."""

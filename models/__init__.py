@@ -1,0 +1,1 @@
+"""Reference models, traces and bus decoding. Needs numpy, never a simulator."""

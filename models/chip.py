@@ -1,0 +1,148 @@
+"""Everything that the shared benches and flows need to know about one chip."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from ledverif.models.clock import Clock
+from ledverif.models.timing import Rule
+from ledverif.models.trace import Trace
+from ledverif.models.units import US
+from ledverif.models.warning import ChipWarning
+from ledverif.models.window import Window
+
+Parts = Mapping[str, float]
+"""What surrounds the chip, in ohms, volts and °C: `{"rset": 120e3}`."""
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A pin, a flag or a DAC code, and the bits of the core's port that carry it (32 at most)."""
+
+    name: str
+    """The key of its trace: the datasheet's name where there is one, as an identifier (`SI_DATA`)."""
+    port: str
+    lsb: int = 0
+    width: int = 1
+    idle: int = 0
+    """An input's level when nobody drives it: its pull-up or pull-down, else its resting level."""
+    aliases: tuple[str, ...] = ()
+    """Other names by which files may call it."""
+    bit_names: tuple[str, ...] = ()
+    """The datasheet's name for each bit of a bus, least significant first."""
+    needed: bool = False
+    """A replayed file makes no sense without it."""
+    strobe: bool = False
+    """Flip-flops act on this input's edges. Data played at the same instant is moved 1 ps later."""
+    gated_clock: bool = False
+    """This output may follow `clk_i`. Its trace has two bits, so that a running clock costs no edges:
+    bit 0 is its level while `clk_i` is high, and changes as that rises; bit 1 is its level while low."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """One instance of a chip. `Chip.setup` fills in the defaults."""
+
+    name: str
+    clock: Clock | None
+    """What is on `clk_i`. It is off its nominal rate when an oscillator is off its own."""
+    parameters: Mapping[str, int]
+    latencies: Mapping[str, int]
+
+
+class Model(Protocol):
+    """A reference model. It starts in its reset state, and how time is cut into windows never matters."""
+
+    warnings: list[ChipWarning]
+    """The model appends; whoever reads them may clear the list."""
+
+    def advance(self, inputs: Window) -> dict[str, Trace]:
+        """Every output over the window, given every input over it."""
+
+
+class Transaction(Protocol):
+    """Something decoded from a bus. Its `str` is one line for a log."""
+
+    @property
+    def time(self) -> int:
+        """When it began."""
+
+
+class Decoder(Protocol):
+    """Turns pins into bus transactions."""
+
+    def feed(self, pins: Window) -> Sequence[Transaction]:
+        """The transactions that end in this window, which holds inputs and outputs."""
+
+
+@dataclass(frozen=True)
+class Chip:
+    """A chip's pins, model and rules. Each `ledverif.models.<core>` package has one, called `CHIP`."""
+
+    name: str
+    core: str
+    """The Verilog module, and its folder under `rtl/`, `models/` and `tb/`."""
+    inputs: tuple[Pin, ...]
+    """Every input but `clk_i`."""
+    outputs: tuple[Pin, ...]
+    reset: str
+    """The active-low input that power-up holds low."""
+    model: Callable[[Setup], Model]
+    decoder: Callable[[], Decoder]
+    channels: tuple[str, ...]
+    currents: Callable[[Window, Parts], dict[str, Trace]]
+    """Each channel in mA, from a window of inputs and outputs."""
+    clock_hz: Callable[[Mapping[str, int]], int] | None = None
+    """The nominal rate of `clk_i` for given parameters, or None for a core without that port."""
+    clock_tolerance: float = 0.0
+    """How far, as a fraction, the real chip's oscillator may be from nominal."""
+    parameters: Mapping[str, int] = field(default_factory=dict)
+    """The core's parameters, with their defaults."""
+    latencies: Callable[[Mapping[str, int]], Mapping[str, int]] = lambda parameters: {}
+    """The named latencies of our core for given parameters, in clock cycles."""
+    rules: tuple[Rule, ...] = ()
+    parts: Parts = field(default_factory=dict)
+    """The parts that `--set` can change, with their defaults."""
+    flags: Callable[[Parts], Mapping[str, int]] = lambda parts: {}
+    """The levels of comparator inputs for given parts."""
+    check_parts: Callable[[Parts], Sequence[tuple[str, str]]] = lambda parts: ()
+    """A (rule, detail) warning for each part outside the datasheet's range."""
+    reset_time: int = 4 * US
+    """How long power-up holds `reset` low: several cycles of the slowest clock."""
+    boot_time: int = 0
+    """From the end of reset until the chip takes commands. Time 0 is when this has passed."""
+
+    @property
+    def power_on(self) -> int:
+        """The time, before 0, at which the first window starts."""
+        return -self.reset_time - self.boot_time
+
+    def pin(self, name: str) -> Pin:
+        """An input or an output, by name."""
+        for pin in self.inputs + self.outputs:
+            if pin.name == name:
+                return pin
+        raise KeyError(f"{self.name} has no pin {name}")
+
+    def idle_levels(self, parts: Parts | None = None) -> dict[str, int]:
+        """Each input's level on a working board where nobody drives it."""
+        return {pin.name: pin.idle for pin in self.inputs} | dict(self.flags({**self.parts, **(parts or {})}))
+
+    def setup(
+        self,
+        parameters: Mapping[str, int] | None = None,
+        latencies: Mapping[str, int] | None = None,
+        *,
+        clock_scale: float = 1.0,
+        clock_phase: float = 0.5,
+        name: str | None = None,
+    ) -> Setup:
+        """An instance whose clock runs at `clock_scale` of nominal, and starts `clock_phase` periods late."""
+        merged = {**self.parameters, **(parameters or {})}
+        clock = None
+        if self.clock_hz:
+            hz = round(self.clock_hz(merged) * clock_scale)
+            clock = Clock(hz, self.power_on + 1 + round(clock_phase * Clock(hz).period))
+        return Setup(name or self.name, clock, merged, {**self.latencies(merged), **(latencies or {})})

@@ -1,0 +1,1 @@
+"""I²C as data: transfers, the waveform a controller makes of them, and decoding."""

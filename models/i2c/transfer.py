@@ -1,0 +1,51 @@
+"""An I²C transfer: messages joined by repeated STARTs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Message:
+    """An address byte and the data after it. For a read that is yet to run, only the length of `data` counts."""
+
+    address: int
+    read: bool
+    data: bytes
+    acked: bool = True
+    """Whether a target answered the address."""
+
+    @property
+    def address_byte(self) -> int:
+        return self.address << 1 | self.read
+
+    def __str__(self) -> str:
+        """In `i2ctransfer` syntax."""
+        head = f"{'r' if self.read else 'w'}{len(self.data)}@0x{self.address:02x}"
+        return head if self.read or not self.data else f"{head} {format_bytes(self.data)}"
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """From a START at `time` to its STOP at `end`."""
+
+    messages: tuple[Message, ...]
+    time: int = 0
+    end: int = 0
+
+    def __str__(self) -> str:
+        """A line of a script, with what was read and what went unanswered in a comment."""
+        notes = [
+            f"reads: {format_bytes(message.data)}"
+            if message.acked
+            else f"no ACK from 0x{message.address:02x}"
+            for message in self.messages
+            if not message.acked or (message.read and message.data)
+        ]
+        line = " ".join(map(str, self.messages))
+        return f"{line}  # {'; '.join(notes)}" if notes else line
+
+
+def format_bytes(data: bytes) -> str:
+    """As `i2ctransfer` prints them."""
+    return " ".join(f"0x{byte:02x}" for byte in data)

@@ -1,0 +1,54 @@
+"""Running a model with no simulator."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ledverif.models.chip import Chip, Parts, Setup
+from ledverif.models.trace import Trace
+from ledverif.models.units import MS
+from ledverif.models.warning import ChipWarning
+from ledverif.models.window import Window
+
+CHUNK = 250 * MS
+
+
+def settle_races(chip: Chip, pins: Mapping[str, Trace]) -> dict[str, Trace]:
+    """Move data that changes together with a strobe 1 ps later, so that every simulator samples the old level."""
+    strobes = {pin.name for pin in chip.inputs if pin.strobe} & pins.keys()
+    settled = dict(pins)
+    for name in pins.keys() - strobes:
+        trace = pins[name]
+        racing = np.zeros(len(trace), bool)
+        for edges in (pins[strobe].times for strobe in strobes if len(pins[strobe])):
+            racing |= edges[np.minimum(np.searchsorted(edges, trace.times), len(edges) - 1)] == trace.times
+        if racing.any():
+            settled[name] = Trace.of(trace.initial, trace.times + racing, trace.values)
+    return settled
+
+
+def powered_up(chip: Chip, pins: Mapping[str, Trace], parts: Parts | None = None) -> dict[str, Trace]:
+    """Every input from power-on: the given ones, which start at time 0, idle levels, and the reset pulse."""
+    idle = {name: Trace.constant(level) for name, level in chip.idle_levels(parts).items()}
+    inputs = idle | settle_races(chip, pins)
+    released = Trace.of(0, [-chip.boot_time], [1])
+    inputs[chip.reset] = Trace.combine(np.minimum, inputs[chip.reset], released)
+    return inputs
+
+
+def windows(start: int, end: int, pins: Mapping[str, Trace], chunk: int = CHUNK) -> Iterator[Window]:
+    """Whole traces, cut into windows."""
+    for first in range(start, end, chunk):
+        last = min(first + chunk, end)
+        yield Window(first, last, {name: trace.between(first, last) for name, trace in pins.items()})
+
+
+def run_model(
+    chip: Chip, pins: Mapping[str, Trace], end: int, setup: Setup | None = None, chunk: int = CHUNK
+) -> tuple[Window, list[ChipWarning]]:
+    """Power a model up and drive these pins until `end`. Gives all inputs and outputs, and the warnings."""
+    model = chip.model(setup or chip.setup())
+    inputs = powered_up(chip, pins)
+    pieces = [model.advance(window) for window in windows(chip.power_on, end, inputs, chunk)]
+    outputs = {pin.name: Trace.join([piece[pin.name] for piece in pieces]) for pin in chip.outputs}
+    return Window(chip.power_on, end, inputs | outputs), model.warnings

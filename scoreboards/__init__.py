@@ -1,0 +1,1 @@
+"""Comparison of traces, timing-rule checks and coverage."""
