@@ -1,0 +1,148 @@
+// The digital part of the TB62718AF, a sixteen-channel panel driver. docs/tb62718af.md gives its timing.
+// Like the chip, it has no clock of its own: the ports' clocks and latches, PWMCLK and BLANK are unrelated.
+`default_nettype none
+
+module tb62718af (
+    input wire rst_ni,
+
+    input  wire si_clk_i,
+    input  wire si_latch_i,
+    input  wire si_sel_i,
+    input  wire si_data_i,
+    output wire so_data_o,
+
+    input  wire       pi_clk_i,
+    input  wire       pi_latch_i,
+    input  wire       pi_sel_i,
+    input  wire [7:0] pi_data_i,
+    input  wire       doe_i,
+    output wire [7:0] po_data_o,
+    output wire       po_data_oe_o,
+
+    input  wire        pwmclk_i,
+    input  wire        blank_i,
+    input  wire        led_test_i,
+    output wire [15:0] out_o,
+
+    input  wire        bcen_i,
+    input  wire        dcen_i,
+    output wire [ 1:0] dac1_o,
+    output wire [ 5:0] dac2_o,
+    output wire [ 4:0] dac3_o,
+    output wire [95:0] dac4_o,
+
+    input  wire        tsena_i,
+    input  wire        tsd1_i,
+    input  wire        tsd2_i,
+    input  wire [15:0] open_i,
+    output wire        alarm1_oe_o,
+    output wire        alarm2_oe_o
+);
+  // The serial port: the standard current, and each dot's correction.
+  wire standard_top, dots_top;
+  wire [127:0] dots;
+
+  tb62718af_register #(
+      .WIDTH(1),
+      .DEPTH(8)
+  ) u_standard (
+      .rst_ni(rst_ni),
+      .shift_clk_i(si_clk_i),
+      .latch_clk_i(si_latch_i),
+      .selected_i(si_sel_i),
+      .data_i(si_data_i),
+      .data_o(standard_top),
+      .latched_o({dac1_o, dac2_o})
+  );
+
+  tb62718af_register #(
+      .WIDTH(1),
+      .DEPTH(128)
+  ) u_dots (
+      .rst_ni(rst_ni),
+      .shift_clk_i(si_clk_i),
+      .latch_clk_i(si_latch_i),
+      .selected_i(!si_sel_i),
+      .data_i(si_data_i),
+      .data_o(dots_top),
+      .latched_o(dots)
+  );
+
+  assign so_data_o = si_sel_i ? standard_top : dots_top;
+
+  genvar n;
+  generate
+    for (n = 0; n < 16; n = n + 1) begin : gen_dot
+      wire [1:0] unused_padding = dots[8*n+6+:2];
+      assign dac4_o[6*n+:6] = dcen_i ? dots[8*n+:6] : 6'd63;
+    end
+  endgenerate
+
+  // The parallel port: the brightness of the whole chip, and each output's grey.
+  wire [7:0] brightness_top, greys_top;
+  wire [  2:0] divider;
+  wire [  4:0] dac3;
+  wire [127:0] greys;
+
+  tb62718af_register #(
+      .WIDTH(8),
+      .DEPTH(1),
+      .RESET_VALUE(8'h1f)
+  ) u_brightness (
+      .rst_ni(rst_ni),
+      .shift_clk_i(pi_clk_i),
+      .latch_clk_i(pi_latch_i),
+      .selected_i(pi_sel_i),
+      .data_i(pi_data_i),
+      .data_o(brightness_top),
+      .latched_o({divider, dac3})
+  );
+
+  tb62718af_register #(
+      .WIDTH(8),
+      .DEPTH(16)
+  ) u_greys (
+      .rst_ni(rst_ni),
+      .shift_clk_i(pi_clk_i),
+      .latch_clk_i(pi_latch_i),
+      .selected_i(!pi_sel_i),
+      .data_i(pi_data_i),
+      .data_o(greys_top),
+      .latched_o(greys)
+  );
+
+  assign po_data_o = pi_sel_i ? brightness_top : greys_top;
+  assign po_data_oe_o = doe_i;
+  assign dac3_o = bcen_i ? dac3 : 5'd31;
+
+  // The outputs, and their protection.
+  wire [15:0] pulse;
+  wire shutdown;
+
+  tb62718af_pwm u_pwm (
+      .rst_ni(rst_ni),
+      .pwmclk_i(pwmclk_i),
+      .blank_i(blank_i),
+      .greys_i(greys),
+      .divider_i(divider),
+      .pulse_o(pulse)
+  );
+
+  tb62718af_thermal u_thermal (
+      .rst_ni(rst_ni),
+      .tsena_i(tsena_i),
+      .overheated_i(tsd2_i),
+      .shutdown_o(shutdown)
+  );
+
+  tb62718af_open_filter u_open_filter (
+      .pwmclk_i(pwmclk_i),
+      .fault_i (rst_ni && |(out_o & open_i)),
+      .alarm_o (alarm2_oe_o)
+  );
+
+  assign out_o = shutdown ? 16'h0000 : led_test_i ? 16'hffff : pulse;
+  assign alarm1_oe_o = tsd1_i || tsd2_i;
+endmodule
+
+`default_nettype wire
