@@ -1,0 +1,47 @@
+// The 72-bit shift register, and the stored levels that the rise of CSB/LAT takes from it.
+//
+// In the cascade its nine bytes form one chain. With SCI, each byte shifts TxD in while it is the
+// frame's target, so every line address puts data in its final place with no multiplexer.
+`default_nettype none
+
+module ap4202_store (
+    input  wire        clear_ni,
+    input  wire        cascade_i,
+    input  wire        sck_i,
+    input  wire        csb_i,
+    input  wire        txd_i,
+    input  wire [ 8:0] target_i,
+    input  wire [ 8:0] store_i,
+    output wire [71:0] stored_o,
+    output wire        so_o
+);
+
+  wire [9:0] chain;
+
+  assign chain[0] = txd_i;
+  assign so_o     = chain[9];
+
+  genvar channel;
+  generate
+    for (channel = 0; channel < 9; channel = channel + 1) begin : g_channel
+      reg [7:0] shift_q, stored_q;
+
+      always @(posedge sck_i or negedge clear_ni) begin
+        if (!clear_ni) shift_q <= 8'd0;
+        else if (cascade_i) shift_q <= {shift_q[6:0], chain[channel]};
+        else if (target_i[channel]) shift_q <= {shift_q[6:0], txd_i};
+      end
+
+      always @(posedge csb_i or negedge clear_ni) begin
+        if (!clear_ni) stored_q <= 8'd0;
+        else if (cascade_i || store_i[channel]) stored_q <= shift_q;
+      end
+
+      assign chain[channel+1]       = shift_q[7];
+      assign stored_o[8*channel+:8] = stored_q;
+    end
+  endgenerate
+
+endmodule
+
+`default_nettype wire
