@@ -36,6 +36,8 @@ class Pin:
     """A replayed file makes no sense without it."""
     strobe: bool = False
     """Flip-flops act on this input's edges. Data played at the same instant is moved 1 ps later."""
+    sampled_by: str = ""
+    """Another strobe, to which this strobe is data, and for which it is moved in the same way."""
     gated_clock: bool = False
     """This output may follow `clk_i`. Its trace has two bits, so that a running clock costs no edges:
     bit 0 is its level while `clk_i` is high, and changes as that rises; bit 1 is its level while low."""

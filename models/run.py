@@ -14,16 +14,19 @@ CHUNK = 250 * MS
 
 
 def settle_races(chip: Chip, pins: Mapping[str, Trace]) -> dict[str, Trace]:
-    """Move data that changes together with a strobe 1 ps later, so that every simulator samples the old level."""
+    """Move data that changes together with a strobe 1 ps later, so every simulator samples the old level."""
     strobes = {pin.name for pin in chip.inputs if pin.strobe} & pins.keys()
+    # A strobe that another one samples moves first, so that data then keeps clear of its new place.
+    rivals = {pin.name: {pin.sampled_by} & strobes for pin in chip.inputs if pin.name in strobes}
+    rivals |= dict.fromkeys(pins.keys() - strobes, strobes)
     settled = dict(pins)
-    for name in pins.keys() - strobes:
-        trace = pins[name]
-        racing = np.zeros(len(trace), bool)
-        for edges in (pins[strobe].times for strobe in strobes if len(pins[strobe])):
-            racing |= edges[np.minimum(np.searchsorted(edges, trace.times), len(edges) - 1)] == trace.times
-        if racing.any():
-            settled[name] = Trace.of(trace.initial, trace.times + racing, trace.values)
+    for name, samplers in rivals.items():
+        for strobe in sorted(samplers, key=lambda strobe: bool(rivals[strobe])):
+            trace, edges = settled[name], settled[strobe].times
+            if len(trace) and len(edges):
+                racing = edges[np.minimum(np.searchsorted(edges, trace.times), len(edges) - 1)] == trace.times
+                if racing.any():
+                    settled[name] = Trace.of(trace.initial, trace.times + racing, trace.values)
     return settled
 
 
