@@ -207,9 +207,9 @@ def test_a_low_between_dimming_and_standby_warns(low, warned):
 
 
 def test_switching_an_led_warns_only_while_lit():
-    pins, warnings = run(3000, GROUNDED=toggles(100, LIT, 2000))
+    pins, warnings = run(3000, GROUNDED=toggles(100, LIT, 2000, 2500), ABOVE_170=toggles(2500))
     assert [((w.time - LAG) / US, w.rule) for w in warnings] == [(2000, "led-switched")]
-    assert answers(pins["SINK"]) == [(LIT, 0b1111)]
+    assert answers(pins["SINK"]) == [(LIT, 0b1111), (2500, 0)]
 
 
 def test_timing_rules_ask_for_3_us_high_and_low():
@@ -243,11 +243,11 @@ def test_impossible_parts_are_refused(part, value):
 
 @pytest.mark.parametrize("chunk", [7 * US, 1000 * US, 20_000 * US])
 def test_pulse_trains_are_decoded(chunk):
-    en = toggles(0, *dimming(3, 100), *dimming(1, 3000, low=500), 5000, 7000, *dimming(2, 9000), 9100)
+    en = toggles(0, *dimming(3, 100), *dimming(1, 2500, low=1000), 5000, 7000, *dimming(2, 9000), 9100)
     trains = decode(run(11_000, EN=en)[0], chunk)
     assert [(train.time / US, train.end / US, str(train)) for train in trains] == [
         (0, 115, "on, 3 pulses, DATA4"),
-        (3000, 3500, "1 pulse, DATA5"),
+        (2500, 3500, "1 pulse, DATA5"),
         (5000, 5000, "off"),
         (7000, 7000, "on, DATA1"),
         (9000, 9100, "2 pulses, off"),
@@ -286,6 +286,14 @@ def test_how_time_is_cut_never_matters(seed):
         assert cut.pins == whole.pins
         assert cut_warnings == warnings
         assert decode(cut, 31 * chunk) == decode(whole, end)
+
+
+def test_each_change_comes_in_its_own_window():
+    inputs, setup = random_run(0, 1000 * US)
+    whole, _ = run_model(CHIP, inputs, 1000 * US, setup)
+    model = CHIP.model(setup)
+    for part in windows(whole.start, whole.end, whole.pins, 7 * US // 4):
+        assert model.advance(part) == {pin.name: part[pin.name] for pin in CHIP.outputs}
 
 
 def edge_by_edge(por_n, en, low_current, grounded, above_170, above_150):
