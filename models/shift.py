@@ -1,4 +1,4 @@
-"""A shift register as one array: what it held, then every word clocked in. Its contents are a slice of that."""
+"""A shift register as one array: what it held, then every word clocked in. Its contents are a slice."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ Words = NDArray[np.int64]
 def regroup(words: ArrayLike, width: int, new_width: int) -> Words:
     """The same bits along the last axis, most significant first, in words of another width.
 
-    One width must be a multiple of the other: `regroup(bits, 1, 8)` packs bytes, `regroup(data, 8, 1)` unpacks them.
+    One width must be a multiple of the other. `regroup(bits, 1, 8)` packs bytes.
     """
     old = np.asarray(words, np.int64)
     *rows, count = old.shape
@@ -28,7 +28,7 @@ def regroup(words: ArrayLike, width: int, new_width: int) -> Words:
 
 @dataclass(frozen=True)
 class Shifts:
-    """A register's history over a run of clocks. A `count` is a number of those clocks, from 0 to all of them.
+    """A register's history over a run of clocks. A `count` is a number of those clocks, from 0 to all.
 
     `cleared_at` gives, for each count, the count at which the register was last emptied, or -1 for never.
     """
@@ -40,7 +40,7 @@ class Shifts:
     def contents(
         self, counts: ArrayLike, width: int | None = None, cleared_at: ArrayLike | None = None
     ) -> Words:
-        """A row for each count, far end (the oldest word) first, regrouped into words of `width` bits if given."""
+        """A row for each count, far end (the oldest word) first, regrouped into `width` bits if given."""
         places = np.asarray(counts, np.int64)[..., None] + np.arange(self.depth)
         words = self._words(places, None if cleared_at is None else np.asarray(cleared_at)[..., None])
         return words if width is None else regroup(words, self.width, width)
@@ -65,7 +65,7 @@ class ShiftRegister:
         self.words: Words = np.zeros(depth, np.int64)
 
     def shift(self, words: ArrayLike, cleared_at: int = -1) -> Shifts:
-        """Clock these words in. If the register was emptied meanwhile, `cleared_at` of them came before that."""
+        """Clock these words in. If it was emptied meanwhile, `cleared_at` of them came before that."""
         depth = len(self.words)
         shifts = Shifts(np.concatenate((self.words, np.asarray(words, np.int64))), depth, self.width)
         self.words = shifts.contents(len(shifts.stream) - depth, cleared_at=cleared_at)
