@@ -1,0 +1,73 @@
+# Every target installs what it lacks, into .venv, and writes under build/. `make help` lists them.
+
+PYTHON ?= python3
+BIN := .venv/bin
+LEDVERIF := $(BIN)/ledverif
+
+option = $(if $(2),$(1) '$(2)')
+CHIP_OPTION = $(call option,--chip,$(CHIP))
+JOBS_OPTION = $(call option,--jobs,$(JOBS))
+SIM_OPTIONS = $(strip $(CHIP_OPTION) $(call option,--seed,$(SEED)) $(call option,-k,$(K)) $(JOBS_OPTION) \
+	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves))
+
+.PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench clean
+.NOTPARALLEL:
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
+	@echo 'Variables: CHIP=an30259a SIM=verilator|icarus SEED=n K=name WAVES=1 JOBS=n SHARD=i/n'
+
+setup: .venv/has-base ## Install the ledverif command, as .venv/bin/ledverif
+
+sim: .venv/has-base ## Run the chips' tests, without the long ones, on Verilator
+	$(LEDVERIF) sim --sim '$(or $(SIM),verilator)' $(SIM_OPTIONS)
+
+test: test-chips test-python ## Run everything: both of the following
+
+test-chips: .venv/has-base ## Run all the chips' tests on both simulators
+	$(LEDVERIF) sim --long --sim '$(or $(SIM),all)' $(SIM_OPTIONS)
+
+test-python: .venv/has-dev .venv/has-synth ## Test the models, readers and flows
+	$(BIN)/pytest -q -rfEs -n '$(or $(JOBS),auto)' --dist worksteal --junitxml=build/results/python.xml
+
+bench: .venv/has-base ## Measure speed and memory, into build/bench.json
+	$(LEDVERIF) bench $(CHIP_OPTION)
+
+lint: lint-python lint-hdl ## Run ruff, mypy, Verilator -Wall and Verible
+
+# mypy cannot follow setuptools' package-dir, so it is shown the package as a folder of links.
+lint-python: .venv/has-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	@mkdir -p build/typing/ledverif
+	@for package in flows models rtl scoreboards tb; do ln -sfn ../../../$$package build/typing/ledverif/; done
+	MYPYPATH=build/typing $(BIN)/mypy build/typing/ledverif $(wildcard examples/*/*.py)
+
+HDL = $(wildcard rtl/*/*.v rtl/boards/*/*.v tb/*/*.v examples/*/*.v)
+VERIBLE_FORMAT = $(BIN)/verible-verilog-format --column_limit=110 --inplace
+
+lint-hdl: .venv/has-dev
+	$(BIN)/python -m ledverif.flows.lint
+	$(BIN)/verible-verilog-lint --rules_config=.rules.verible_lint $(HDL)
+	$(VERIBLE_FORMAT) --verify $(HDL)
+
+format: .venv/has-dev ## Format the Python and the Verilog
+	$(BIN)/ruff check --fix-only --quiet
+	$(BIN)/ruff format
+	$(VERIBLE_FORMAT) $(HDL)
+
+clean: ## Delete build/
+	rm -rf build
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.venv/has-base: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[plot,waves]'
+	@touch $@
+
+.venv/has-dev .venv/has-synth: .venv/has-%: .venv/has-base
+	$(INSTALL) '.[$*]'
+	@touch $@

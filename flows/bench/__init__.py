@@ -1,0 +1,46 @@
+"""`ledverif bench`: our speed beside a bare simulator's and an ordinary cocotb bench's, in one run."""
+
+import argparse
+import json
+import pkgutil
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import Any
+
+from ledverif.flows.bench.chip import measure_chip
+from ledverif.flows.cache import build_root
+from ledverif.models.chips import find_chip, one_name_per_core
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--chip", help="one chip (default: every core, and the file readers)")
+    parser.add_argument("--quick", action="store_true", help="only the ratio to the bare loop, for tuning")
+
+
+def run(args: argparse.Namespace) -> int:
+    extras = {module.name for module in pkgutil.iter_modules(__path__)}
+    results: dict[str, dict[str, Any]] = {}
+    for name in [args.chip] if args.chip else one_name_per_core():
+        chip = find_chip(name)
+        results[chip.name] = measure_chip(chip, args.quick)
+        if chip.core in extras and not args.quick:
+            results[chip.name] |= import_module(f"{__name__}.{chip.core}").measure()
+        print(chip.name, *_lines(results[chip.name]), sep="\n", flush=True)
+    path = build_root() / "bench.json"
+    path.write_text(json.dumps(results, indent=2) + "\n")
+    print(f"Wrote {path}")
+    return 0
+
+
+def _lines(figures: Mapping[str, Any], indent: int = 2) -> Iterator[str]:
+    for name, value in figures.items():
+        if isinstance(value, Mapping):
+            yield f"{'':{indent}}{name}"
+            yield from _lines(value, indent + 2)
+        else:
+            shown = (
+                (f"{value:,.0f}" if value >= 100 else f"{value:.3g}")
+                if isinstance(value, int | float)
+                else value
+            )
+            yield f"{'':{indent}}{name:<{40 - indent}}{shown:>14}"

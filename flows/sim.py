@@ -1,0 +1,99 @@
+"""`ledverif sim`: the chips' test suites."""
+
+import argparse
+import os
+import pickle
+import random
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+from ledverif.flows.cache import build_root
+from ledverif.models.chips import find_chip, one_name_per_core
+from ledverif.models.errors import InputError
+from ledverif.tb.case import SIMULATORS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--chip", help="one chip (default: every core)")
+    parser.add_argument("--sim", choices=[*SIMULATORS, "all"], default="verilator", help="default: verilator")
+    parser.add_argument(
+        "--seed", type=int, help="for stimulus, clock phase and start state (default: random)"
+    )
+    parser.add_argument(
+        "-k", dest="keyword", default="", metavar="NAME", help="only tests with this in their name"
+    )
+    parser.add_argument("--waves", action="store_true", help="write a waveform file for each test")
+    parser.add_argument("--long", action="store_true", help="add the runs of many chip seconds")
+    parser.add_argument("--list", action="store_true", help="name the selected tests, and run none")
+    parser.add_argument(
+        "--jobs", type=int, default=os.cpu_count(), help="simulators at once (default: one a core)"
+    )
+    parser.add_argument("--shard", default="1/1", metavar="I/N", help="run the I-th of N shares of the tests")
+    parser.add_argument(
+        "--timeout", type=float, default=600, metavar="SECONDS", help="for one test (default: 600)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    import pytest
+
+    from ledverif.flows.suite import Plan
+    from ledverif.flows.tools import compiler, icarus
+
+    plan = Plan(
+        chips=[find_chip(args.chip).name] if args.chip else one_name_per_core(),
+        simulators=SIMULATORS if args.sim == "all" else [args.sim],
+        seed=random.randrange(1_000_000) if args.seed is None else args.seed,
+        keyword=args.keyword,
+        long=args.long,
+        shard=_parse_shard(args.shard),
+        waves=args.waves,
+        timeout=args.timeout,
+    )
+    runs = plan.runs()
+    if not runs:
+        raise InputError("no test is selected; `ledverif sim --long --list` names them all")
+    if args.list:
+        print(*(f"{run.chip} {run.simulator} {run.case.name}" for run in runs), sep="\n")
+        return 0
+    compiler()
+    if "icarus" in plan.simulators:
+        icarus()
+
+    print(f"{len(runs)} tests, seed {plan.seed}", file=sys.stderr)
+    results = build_root() / "results"
+    results.mkdir(parents=True, exist_ok=True)
+    report = results / f"{args.chip or 'all'}-{args.sim}-{args.shard.replace('/', 'of')}.xml"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "suite.plan")
+        path.write_bytes(pickle.dumps(plan))
+        # Keep out the configuration and plugins of whatever project the user is standing in.
+        os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+        os.environ.pop("PYTEST_ADDOPTS", None)
+        options = [
+            "-c",
+            os.devnull,
+            "--rootdir",
+            folder,
+            "--noconftest",
+            "-p",
+            "no:cacheprovider",
+            "-q",
+            "-rN",
+        ]
+        options += ["-p", "ledverif.flows.suite", "-W", "ignore::pytest.PytestAssertRewriteWarning"]
+        if (jobs := min(args.jobs, len(runs))) > 1:
+            options += ["-p", "xdist.plugin", "-n", str(jobs), "--maxschedchunk", "1"]
+        status = pytest.main([str(path), *options, f"--junitxml={report}"])
+    if status == pytest.ExitCode.INTERRUPTED:
+        raise KeyboardInterrupt
+    return 0 if status == pytest.ExitCode.OK else 1
+
+
+def _parse_shard(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d+)/(\d+)", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise InputError(f"--shard {text}: expected I/N with I from 1 to N, such as 2/3")
+    return int(match[1]), int(match[2])

@@ -1,0 +1,60 @@
+// The 2.4 MHz reference clock, as a tick, and the four modes of the CLKPWM pin.
+`default_nettype none
+
+module an30259_clkpwm #(
+    parameter integer CLK_HZ = 12_000_000
+) (
+    input  wire clk_i,
+    input  wire rst_ni,
+    input  wire ioen_i,
+    input  wire clkdir_i,
+    input  wire extpwm_i,
+    input  wire any_on_i,
+    input  wire clkpwm_i,     // already synchronised
+    output reg  clkpwm_o,
+    output wire clkpwm_oe_o,
+    output wire tick_o,
+    output wire enable_o      // low while the PWM input blanks the LEDs
+);
+
+  function automatic integer gcd(input integer a, input integer b);
+    integer rest;
+    begin
+      gcd = a;
+      for (rest = b; rest != 0; rest = a % gcd) begin
+        a   = gcd;
+        gcd = rest;
+      end
+    end
+  endfunction
+
+  // The reference is STEP / MODULUS of the clock. In lowest terms, 12 MHz needs only a 3-bit phase.
+  localparam integer ReferenceHz = 2_400_000;
+  localparam integer STEP = ReferenceHz / gcd(CLK_HZ, ReferenceHz);
+  localparam integer MODULUS = CLK_HZ / gcd(CLK_HZ, ReferenceHz);
+  localparam integer WRAP = MODULUS - STEP;
+  localparam integer HALF = (MODULUS + 1) / 2;
+  localparam integer BITS = $clog2(MODULUS);
+
+  reg [BITS-1:0] phase_q;
+  reg clkpwm_q;
+
+  wire internal_tick = phase_q >= WRAP[BITS-1:0];
+  wire [BITS-1:0] phase_d = internal_tick ? phase_q - WRAP[BITS-1:0] : phase_q + STEP[BITS-1:0];
+  wire clock_input = ioen_i && !extpwm_i && !clkdir_i;
+
+  assign clkpwm_oe_o = ioen_i && !extpwm_i && clkdir_i;
+  assign tick_o = clock_input ? clkpwm_i && !clkpwm_q : internal_tick;
+  assign enable_o = !(ioen_i && extpwm_i) || clkpwm_i;
+
+  always @(posedge clk_i) begin
+    clkpwm_q <= clkpwm_i;
+    phase_q  <= rst_ni ? phase_d : {BITS{1'b0}};
+    // Rising only on a tick means that a follower counts exactly the ticks that this chip does.
+    if (!rst_ni || !clkpwm_oe_o || !any_on_i || phase_d >= HALF[BITS-1:0]) clkpwm_o <= 1'b0;
+    else if (internal_tick) clkpwm_o <= 1'b1;
+  end
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,73 @@
+// Turns raw SCL and SDA into one-cycle events.
+//
+// A change that edge e samples first, and that outlasts a 50 ns spike, is an event for edge e + SAMPLES + 2.
+// START and STOP come HOLD edges later still, and only if SCL has stayed high: that is the 300 ns of hold
+// time which the I2C specification asks a target to provide for itself.
+`default_nettype none
+
+module i2c_conditions #(
+    parameter integer CLK_HZ = 12_000_000
+) (
+    input  wire clk_i,
+    input  wire rst_ni,
+    input  wire scl_i,
+    input  wire sda_i,
+    output wire scl_rise_o,
+    output wire scl_fall_o,
+    output wire sda_o,
+    output wire start_o,
+    output wire stop_o
+);
+
+  localparam integer SAMPLES = CLK_HZ / 20_000_000 + 2;
+  localparam integer HOLD = (3 * CLK_HZ + 9_999_999) / 10_000_000;
+  localparam integer HoldBits = $clog2(HOLD + 1);
+
+  wire scl_synced, sda_synced, scl;
+  reg scl_q, sda_q;
+  reg [HoldBits-1:0] hold_q;
+
+  synchronizer #(
+      .WIDTH(2)
+  ) u_synchronizer (
+      .clk_i(clk_i),
+      .d_i  ({scl_i, sda_i}),
+      .q_o  ({scl_synced, sda_synced})
+  );
+
+  spike_filter #(
+      .SAMPLES(SAMPLES)
+  ) u_scl_filter (
+      .clk_i(clk_i),
+      .d_i  (scl_synced),
+      .q_o  (scl)
+  );
+
+  spike_filter #(
+      .SAMPLES(SAMPLES)
+  ) u_sda_filter (
+      .clk_i(clk_i),
+      .d_i  (sda_synced),
+      .q_o  (sda_o)
+  );
+
+  wire scl_high = scl && scl_q;
+  wire sda_changed = sda_o != sda_q;
+  wire confirmed = hold_q == 1 && scl_high && !sda_changed;
+
+  always @(posedge clk_i) begin
+    scl_q <= scl;
+    sda_q <= sda_o;
+    if (!rst_ni || !scl_high) hold_q <= 0;
+    else if (sda_changed) hold_q <= HOLD[HoldBits-1:0];
+    else if (hold_q != 0) hold_q <= hold_q - 1'b1;
+  end
+
+  assign scl_rise_o = scl && !scl_q;
+  assign scl_fall_o = !scl && scl_q;
+  assign start_o = confirmed && !sda_o;
+  assign stop_o = confirmed && sda_o;
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,104 @@
+"""Python's side of the native clocks, player and recorder in `native/engine.h`."""
+
+import ctypes
+import os
+from ctypes import c_char_p, c_int, c_int64, c_void_p
+
+import numpy as np
+from cocotb.simtime import get_sim_time
+
+from ledverif.models.clock import Clock
+from ledverif.models.trace import Trace
+
+LIBRARY_VARIABLE = "LEDVERIF_ENGINE"
+"""Names the VPI module that holds the engine. Unset, the engine is part of the running program."""
+
+_SIGNATURES = {
+    "lv_width": (c_int, [c_char_p]),
+    "lv_lane": (c_int, [c_char_p, c_int, c_int]),
+    "lv_read": (c_int64, [c_int]),
+    "lv_clock": (None, [c_int, c_int64, c_int64]),
+    "lv_play": (None, [c_int, c_void_p, c_void_p, c_int64, c_int64]),
+    "lv_last_edge": (c_int64, []),
+    "lv_watch": (c_int64, [c_int, c_int]),
+    "lv_mute": (None, [c_int, c_int]),
+    "lv_count": (None, [c_int64, c_void_p]),
+    "lv_drain": (None, [c_void_p, c_int64, c_void_p, c_void_p]),
+    "lv_clear": (None, []),
+}
+
+
+class Engine:
+    """Signals are named by their path below the top level. Times count from a chosen origin."""
+
+    def __init__(self, top: str, now: int) -> None:
+        """Start afresh, and call the present moment `now`."""
+        self._native = ctypes.PyDLL(os.environ.get(LIBRARY_VARIABLE))
+        for name, (result, arguments) in _SIGNATURES.items():
+            function = getattr(self._native, name)
+            function.restype, function.argtypes = result, arguments
+        self._native.lv_clear()
+        self._top = top
+        self._origin = int(get_sim_time("step")) - now
+        self._lanes: dict[tuple[str, int, int], int] = {}
+        self._flat: list[Trace] = []
+
+    @property
+    def now(self) -> int:
+        return int(get_sim_time("step")) - self._origin
+
+    @property
+    def playing(self) -> bool:
+        """Whether edges remain to be played later than now."""
+        return bool(self._native.lv_last_edge() - self._origin > self.now)
+
+    def width(self, path: str) -> int:
+        """A signal's width, or 0 if there is none."""
+        return int(self._native.lv_width(f"{self._top}.{path}".encode()))
+
+    def lane(self, path: str, lsb: int, width: int) -> int:
+        """A handle on up to 32 bits of a signal."""
+        key = path, lsb, width
+        if key not in self._lanes:
+            if not 0 < width <= 32 or lsb + width > self.width(path):
+                raise LookupError(f"{self._top}.{path} has no bits {lsb + width - 1}:{lsb}")
+            self._lanes[key] = self._native.lv_lane(f"{self._top}.{path}".encode(), lsb, width)
+        return self._lanes[key]
+
+    def read(self, lane: int) -> int:
+        return int(self._native.lv_read(lane))
+
+    def run_clock(self, lane: int, clock: Clock | None) -> None:
+        """Start a clock on a lane that is low, or stop the one there."""
+        self._native.lv_clock(lane, clock.hz if clock else 0, clock.start + self._origin if clock else 0)
+
+    def play(self, lane: int, trace: Trace) -> None:
+        """Queue a trace's changes."""
+        if not len(trace):
+            return
+        if trace.times[0] < self.now:
+            raise ValueError(f"cannot play an edge at {trace.times[0]} ps: it is already {self.now} ps")
+        times, values = (np.ascontiguousarray(array, np.int64) for array in (trace.times, trace.values))
+        self._native.lv_play(lane, times.ctypes.data, values.ctypes.data, len(times), self._origin)
+
+    def watch(self, lane: int, gated_by: int = -1) -> int:
+        """Record a lane from now on. Gives its place in what `drain` returns."""
+        self._flat.append(Trace.constant(self._native.lv_watch(lane, gated_by)))
+        return len(self._flat) - 1
+
+    def mute(self, watch: int, muted: bool) -> None:
+        self._native.lv_mute(watch, muted)
+
+    def drain(self) -> list[Trace]:
+        """What every watch recorded between the last call and now."""
+        counts = np.empty(len(self._flat), np.int64)
+        self._native.lv_count(self.now + self._origin, counts.ctypes.data)
+        times, values = np.empty((2, counts.sum()), np.int64)
+        self._native.lv_drain(counts.ctypes.data, self._origin, times.ctypes.data, values.ctypes.data)
+        traces, first = list(self._flat), 0
+        for watch in np.flatnonzero(counts).tolist():
+            last = first + int(counts[watch])
+            traces[watch] = Trace(traces[watch].initial, times[first:last], values[first:last])
+            self._flat[watch] = Trace.constant(traces[watch].final)
+            first = last
+        return traces

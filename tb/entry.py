@@ -1,0 +1,73 @@
+"""The module that cocotb loads: it turns the job that a flow left for it into cocotb tests."""
+
+import os
+import pickle
+import traceback
+from pathlib import Path
+
+import cocotb
+from cocotb.handle import HierarchyObject
+from cocotb.simtime import time_precision
+
+from ledverif.scoreboards.checker import MismatchError
+from ledverif.tb.bench import Bench
+from ledverif.tb.case import JOB_VARIABLE, Case, Job, Outcome
+
+FOLDER = Path(os.environ[JOB_VARIABLE])
+JOB: Job = pickle.loads((FOLDER / "job.pickle").read_bytes())
+
+
+async def run_case(dut: HierarchyObject, case: Case) -> None:
+    bench: Bench | None = None
+    try:
+        if time_precision != -12:
+            raise ValueError("the RTL sets a time precision finer than 1 ps")
+        bench = case.bench(dut, JOB, case)
+        bench.report_progress = _report_progress
+        observers = [make(bench) for make in JOB.observers]
+        bench.listeners += [observer.feed for observer in observers]
+        await bench.power_up()
+        value = await case.load()(bench, **case.arguments)
+        bench.close()
+        _report(Outcome(case.name, None, value, [observer.result() for observer in observers]))
+    except BaseException as error:
+        cause = _root_cause(bench, error)
+        mismatch = isinstance(cause, MismatchError)
+        _report(Outcome(case.name, str(cause) if mismatch else _describe(cause), mismatch=mismatch))
+        raise
+
+
+def _root_cause(bench: Bench | None, error: BaseException) -> BaseException:
+    """A mismatch says more than the assertion that it went on to break."""
+    if bench and isinstance(error, AssertionError):
+        try:
+            bench.check()
+        except Exception as earlier:
+            return earlier if isinstance(earlier, MismatchError) else error
+    return (bench and bench.failure) or error
+
+
+def _describe(error: BaseException) -> str:
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+    return "".join(traceback.format_list(frames) + traceback.format_exception_only(error)).rstrip()
+
+
+def _report(outcome: Outcome) -> None:
+    with (FOLDER / "outcomes.pickle").open("ab") as file:
+        file.write(pickle.dumps(outcome))
+
+
+def _report_progress(time: int) -> None:
+    with (FOLDER / "progress").open("r+b") as file:
+        file.write(time.to_bytes(8, "little", signed=True))
+
+
+def _declare(index: int, case: Case) -> None:
+    async def test(dut: HierarchyObject) -> None:
+        await run_case(dut, case)
+
+    globals()[f"case_{index}"] = cocotb.test(name=case.name, stage=index)(test)
+
+
+for _index, _case in enumerate(JOB.cases):
+    _declare(_index, _case)

@@ -1,0 +1,193 @@
+// Verilator's main program under cocotb. Between cocotb's deadlines it runs the engine in a tight loop.
+
+#include <cstring>
+#include <map>
+#include <string>
+
+#include "Vtop.h"
+#include "verilated_syms.h"
+#include "verilated_vpi.h"
+#if VM_COVERAGE
+#include "verilated_cov.h"
+#endif
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+
+static VerilatedContext *context;
+double sc_time_stamp() { return 0; }  // Verilator asks only while the time is 0
+
+// A public variable, reached through its address. Verilator stores bits little-endian, whatever the width.
+struct Signal {
+    uint8_t *bytes = nullptr;
+    int bits = 0;
+
+    explicit Signal(const std::string &path) {
+        const size_t dot = path.rfind('.');
+        // The model reads the top level's ports from the scope TOP; those in the module itself are copies.
+        const bool top_level = path.find('.') == dot;
+        const VerilatedScope *scope = context->scopeFind(top_level ? "TOP" : path.substr(0, dot).c_str());
+        if (const VerilatedVar *var = scope ? scope->varFind(path.c_str() + dot + 1) : nullptr)
+            bytes = static_cast<uint8_t *>(var->datap()), bits = var->entBits();
+    }
+    bool operator==(const Signal &) const = default;
+    int width() const { return bits; }
+
+    int64_t read(int lsb, int width) const {
+        if (bits == 1) return *bytes;
+        uint64_t word = 0;
+        for (int byte = (lsb + width - 1) / 8; byte >= lsb / 8; --byte) word = word << 8 | bytes[byte];
+        return word >> lsb % 8 & ((1ULL << width) - 1);
+    }
+
+    void write(int lsb, int width, uint32_t value) {
+        if (bits == 1) return void(*bytes = value);
+        uint64_t mask = ((1ULL << width) - 1) << lsb % 8, word = uint64_t(value) << lsb % 8;
+        for (uint8_t *byte = bytes + lsb / 8; mask; ++byte, mask >>= 8, word >>= 8)
+            *byte = (*byte & ~mask) | (word & mask);
+    }
+};
+
+#include "engine.h"
+
+// Watched ports lie side by side in memory, so a few aligned words tell whether any has changed.
+struct WatchedWord {
+    const uint8_t *address;
+    uint64_t mask = 0, last = 0;
+    std::vector<Watch *> watches;
+};
+static std::vector<WatchedWord> watched_words;
+static std::vector<Watch *> gated_clocks;
+static bool words_stale = false;
+
+static int64_t sim_time() { return context->time(); }
+static void schedule_changed() {}
+static void watches_changed() { words_stale = true; }
+
+static void index_watches(int64_t now) {
+    std::map<uintptr_t, WatchedWord> words;
+    gated_clocks.clear();
+    for (Watch &watch : watches) {
+        record(watch, now);
+        if (watch.clock >= 0) gated_clocks.push_back(&watch);
+        if (watch.clock >= 0 || watch.muted) continue;
+        for (int bit = watch.lane.lsb; bit < watch.lane.lsb + watch.lane.width; ++bit) {
+            const uintptr_t address = uintptr_t(watch.lane.signal.bytes + bit / 8);
+            WatchedWord &word = words[address & ~uintptr_t(7)];
+            word.mask |= 1ULL << (address % 8 * 8 + bit % 8);
+            if (word.watches.empty() || word.watches.back() != &watch) word.watches.push_back(&watch);
+        }
+    }
+    watched_words.clear();
+    for (auto &[address, word] : words) {
+        word.address = reinterpret_cast<const uint8_t *>(address);
+        std::memcpy(&word.last, word.address, 8);
+        watched_words.push_back(word);
+    }
+    words_stale = false;
+}
+
+static inline void record_changes(int64_t now) {
+    for (WatchedWord &word : watched_words) {
+        uint64_t bits;
+        std::memcpy(&bits, word.address, 8);
+        if (!((bits ^ word.last) & word.mask)) [[likely]]
+            continue;
+        word.last = bits;
+        for (Watch *watch : word.watches) record(*watch, now);
+    }
+    for (Watch *watch : gated_clocks) record(*watch, now);
+}
+
+static void call_value_callbacks() {
+    while (VerilatedVpi::callValueCbs()) {}
+}
+
+// Evaluates until neither cocotb nor the player has anything left to write at this time.
+static void settle(Vtop &top) {
+    for (bool written = true; written;) {
+        top.eval_step();
+        VerilatedVpi::clearEvalNeeded();
+        call_value_callbacks();
+        VerilatedVpi::callCbs(cbReadWriteSynch);
+        VerilatedVpi::doInertialPuts();
+        written = play_edges(sim_time());
+        call_value_callbacks();
+        written |= VerilatedVpi::evalNeeded() || VerilatedVpi::hasCbs(cbReadWriteSynch) || next_edge() <= sim_time();
+    }
+    top.eval_end_step();
+    VerilatedVpi::callCbs(cbReadOnlySynch);
+    if (words_stale) index_watches(sim_time());
+    record_changes(sim_time());
+}
+
+static bool python_is_listening() {
+    return VerilatedVpi::hasCbs(cbValueChange) || VerilatedVpi::hasCbs(cbNextSimTime) ||
+           VerilatedVpi::hasCbs(cbReadOnlySynch);
+}
+
+static void run_until(Vtop &top, int64_t deadline) {
+    for (int64_t now; (now = std::min(next_toggle(), next_edge())) < deadline;) {
+        context->time(now);
+        if (toggle_clocks(now)) top.eval_step();
+        if (play_edges(now)) top.eval_step();
+        record_changes(now);
+        if (clocks.size() != 1) continue;
+
+        // Nearly all time is spent here, with one clock and nothing to play.
+        Clock &clock = clocks[0];
+        for (const int64_t end = std::min(deadline, next_edge()); (now = clock.next) < end;) {
+            context->time(now);
+            clock.toggle();
+            top.eval_step();
+            record_changes(now);
+        }
+    }
+}
+
+extern "C" void vlog_startup_routines_bootstrap();
+
+int main(int argc, char **argv) {
+    context = new VerilatedContext;
+    context->commandArgs(argc, argv);
+    context->fatalOnVpiError(false);
+    context->traceEverOn(VM_TRACE);
+    Vtop top(context, "");
+#if VM_TRACE
+    VerilatedVcdC waves;
+    top.trace(&waves, 99);
+    waves.open("waves.vcd");
+#endif
+
+    vlog_startup_routines_bootstrap();
+    VerilatedVpi::callCbs(cbStartOfSimulation);
+    while (!context->gotFinish()) {
+        settle(top);
+#if VM_TRACE
+        waves.dump(context->time());
+#endif
+        const int64_t deadline = std::min<uint64_t>(VerilatedVpi::cbNextDeadline(), NEVER);
+        const bool listening = python_is_listening();
+        if (context->gotFinish() || (deadline == NEVER && !listening)) break;
+        if (!listening && !VM_TRACE) run_until(top, deadline);
+
+        const int64_t now = std::min({deadline, next_toggle(), next_edge()});
+        if (now == NEVER) break;
+        context->time(now);
+        VerilatedVpi::callCbs(cbNextSimTime);
+        VerilatedVpi::callTimedCbs();
+        // Before the evaluation, so that `await RisingEdge(clk)` sees the values from before the edge.
+        toggle_clocks(now);
+        call_value_callbacks();
+    }
+
+    top.final();
+    VerilatedVpi::callCbs(cbEndOfSimulation);
+#if VM_TRACE
+    waves.close();
+#endif
+#if VM_COVERAGE
+    context->coveragep()->write();
+#endif
+    return context->errorCount() ? 1 : 0;
+}
