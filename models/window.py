@@ -28,6 +28,11 @@ class Window:
         """The rising edges of a clock input. Their numbers hold within this window only."""
         return self.clocks.get(pin) or RecordedClock(self.pins[pin].rises())
 
+    def between(self, start: int, end: int) -> Window:
+        """A part of this window."""
+        pins = {name: trace.between(start, end) for name, trace in self.pins.items()}
+        return Window(start, end, pins, self.clocks)
+
     def plus(self, pins: Mapping[str, Trace]) -> Window:
         """The same window with more pins, or with some replaced."""
         return Window(self.start, self.end, {**self.pins, **pins}, self.clocks)
