@@ -27,7 +27,7 @@ def cached(name: str, inputs: Iterable[object], make: Callable[[Path], object]) 
     cache.mkdir(parents=True, exist_ok=True)
     with FileLock(f"{folder}.lock"):
         if not folder.exists():
-            # Only a finished build gets the folder's name. The process id keeps clear of an orphaned compiler.
+            # Only a finished build gets the folder's name. The pid keeps clear of an orphaned compiler.
             for stale in cache.glob(f"{folder.name}.partial-*"):
                 shutil.rmtree(stale, ignore_errors=True)
             partial = cache / f"{folder.name}.partial-{os.getpid()}"

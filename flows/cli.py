@@ -17,7 +17,7 @@ COMMANDS = {
 
 _EPILOG = (
     f"Chips: {', '.join(CORES)}. "
-    "Exit status: 0 all agreed, 1 a mismatch or a failed test, 2 bad input, a missing tool or no test selected."
+    "Exit status: 0 agreed, 1 a mismatch or failed test, 2 bad input, a missing tool or no test selected."
 )
 
 

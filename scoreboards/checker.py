@@ -30,7 +30,7 @@ class Checked:
 
 
 class Checker:
-    """Checks one chip, window by window, from `Chip.power_on`. Checking begins where power-up's reset ends."""
+    """Takes one chip's windows from `Chip.power_on`, and checks them from the end of power-up's reset."""
 
     def __init__(self, chip: Chip, setup: Setup, slack: int = 0) -> None:
         self.chip = chip

@@ -91,7 +91,7 @@ class Pins:
         driven = [pin for pin in self.chip.inputs if self.engine.width(pin.port)]
         if clocks:
             self.set_port(CLOCK.port, 0)
-        # Simulators clear a flip-flop on the edge of an asynchronous reset, where hardware needs only its level.
+        # Simulators need an edge on an asynchronous reset, where hardware needs only its level.
         for flipped, reset in ((1, 1), (0, 1), (0, 0)):
             for pin in driven:
                 self.set(

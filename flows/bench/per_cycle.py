@@ -1,4 +1,4 @@
-"""An ordinary cocotb test, which wakes on every clock. It is handed its expected values, so it runs no model."""
+"""An ordinary cocotb test, which wakes on every clock. It is handed what to expect, so it runs no model."""
 
 import pickle
 import time

@@ -15,7 +15,7 @@ from ledverif.models.window import Window
 
 @dataclass(frozen=True)
 class Stimulus:
-    """Time is stretched a little, to give the clock a whole, even `period`. Rising edge n is at (n + 1) periods."""
+    """Time is stretched to give the clock a whole, even `period`. Rising edge n is at n + 1 periods."""
 
     chip: Chip
     clock_port: str

@@ -91,9 +91,9 @@ module an30259 #(
       .enable_o   (enable)
   );
 
-  genvar n;
+  genvar led;
   generate
-    for (n = 0; n < 3; n = n + 1) begin : g_channel
+    for (led = 0; led < 3; led = led + 1) begin : g_channel
       an30259_channel #(
           .STEP_PERIODS(STEP_PERIODS),
           .LONG_STEPS  (LONG_STEPS),
@@ -103,12 +103,12 @@ module an30259 #(
           .rst_ni       (rst_ni),
           .tick_i       (tick),
           .enable_i     (enable),
-          .on_i         (on[n]),
-          .slope_mode_i (slope_mode[n]),
-          .short_delay_i(short_delay[n]),
-          .total_time_i (total_time[8*n+:8]),
-          .control_i    (control[32*n+:32]),
-          .led_o        (led_o[n])
+          .on_i         (on[led]),
+          .slope_mode_i (slope_mode[led]),
+          .short_delay_i(short_delay[led]),
+          .total_time_i (total_time[8*led+:8]),
+          .control_i    (control[32*led+:32]),
+          .led_o        (led_o[led])
       );
     end
   endgenerate
