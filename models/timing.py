@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
 
 from ledverif.models.trace import Times
 from ledverif.models.window import Window
@@ -42,11 +45,26 @@ def changes(pin: str) -> Events:
 
 def when(events: Events, **levels: int) -> Events:
     """Those of the events just before which the named pins had these levels."""
+    return _select(events, levels, "right")
 
+
+def leaving(events: Events, **levels: int) -> Events:
+    """Those of the events just after which the named pins have these levels."""
+    return _select(events, levels, "left")
+
+
+def _select(events: Events, levels: dict[str, int], side: Literal["left", "right"]) -> Events:
     def select(window: Window) -> Times:
+        pins = [(window[pin], level) for pin, level in levels.items()]
+        for pin, level in pins:
+            if not len(pin) and pin.initial != level:
+                return pin.times
         times = events(window)
-        for pin, level in levels.items():
-            times = times[window[pin].before(times) == level]
+        for pin, level in pins:
+            if len(pin) and len(times):
+                # The pin's few edges are looked up among the many events, not the other way round.
+                bounds = np.concatenate(([0], times.searchsorted(pin.times, side), [len(times)]))
+                times = times[np.repeat(pin.levels == level, bounds[1:] - bounds[:-1])]
         return times
 
     return select

@@ -2,22 +2,10 @@
 
 import numpy as np
 
-from ledverif.models.timing import Events, Rule, changes, falls, period, rises, when
+from ledverif.models.timing import Events, Rule, changes, falls, leaving, period, rises, when
 from ledverif.models.trace import Times
 from ledverif.models.units import NS, US
 from ledverif.models.window import Window
-
-
-def _leaving(events: Events, **levels: int) -> Events:
-    """Like `when`, but with the levels once any change at the same instant has happened."""
-
-    def select(window: Window) -> Times:
-        times = events(window)
-        for pin, level in levels.items():
-            times = times[window[pin].at(times) == level]
-        return times
-
-    return select
 
 
 def _sci(events: Events) -> Events:
@@ -42,7 +30,7 @@ _SHIFT = _cascade(rises("SCK"))
 RULES = (
     period("tSCKP", "SCK period", _BIT, 200 * NS),
     period("tSCKW", "SCK pulse width", _in_frame(changes("SCK")), 60 * NS),
-    Rule("tCSS", "CSB set-up time", _sci(falls("CSB")), _leaving(_sci(rises("SCK")), CSB=0), 50 * NS),
+    Rule("tCSS", "CSB set-up time", _sci(falls("CSB")), leaving(_sci(rises("SCK")), CSB=0), 50 * NS),
     Rule("tCSH", "CSB hold time", _BIT, _sci(rises("CSB")), 70 * NS),
     Rule("tDIS", "TxD set-up time", _sci(changes("TxD")), _BIT, 50 * NS),
     Rule("tDIH", "TxD hold time", _BIT, _sci(changes("TxD")), 70 * NS),
@@ -50,7 +38,7 @@ RULES = (
         "tPD",
         "RxD output delay",
         _in_frame(falls("SCK")),
-        _leaving(_in_frame(_read_data), CSB=0, POR_N=1),
+        leaving(_in_frame(_read_data), CSB=0, POR_N=1),
         maximum=80 * NS,
     ),
     Rule("tCS", "CSB high time", _sci(rises("CSB")), _sci(falls("CSB")), 100 * NS),
@@ -58,7 +46,7 @@ RULES = (
         "tOZ",
         "RxD release time",
         _sci(rises("CSB")),
-        _leaving(_sci(falls("RxD_OE")), CSB=1, POR_N=1),
+        leaving(_sci(falls("RxD_OE")), CSB=1, POR_N=1),
         maximum=250 * NS,
     ),
     period("tCLP", "CLK period", _SHIFT, 100 * NS),
@@ -73,7 +61,7 @@ RULES = (
         "tPD",
         "SO output delay",
         _SHIFT,
-        _leaving(_cascade(changes("RxD")), SCIEN=0, A3=1, POR_N=1),
+        leaving(_cascade(changes("RxD")), SCIEN=0, A3=1, POR_N=1),
         maximum=50 * NS,
     ),
 )
