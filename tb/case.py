@@ -44,7 +44,7 @@ class Case:
 
     def load(self) -> Callable[..., Awaitable[Any]]:
         target = pkgutil.resolve_name(self.function)
-        return target.body if isinstance(target, Test) else target  # type: ignore[no-any-return]
+        return target.body if isinstance(target, Test) else target
 
 
 @dataclass(frozen=True)

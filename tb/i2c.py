@@ -28,6 +28,7 @@ class I2cController(BusDriver):
     """
 
     _signals = ("scl_o", "sda_o")
+    bus: Any
 
     def __init__(self, bench: Bench, timing: I2cTiming = FAST) -> None:
         super().__init__(bench.dut, None, bench.dut.scl_o, case_insensitive=False)

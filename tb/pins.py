@@ -101,7 +101,7 @@ class Pins:
             await self.wait(_STEP)
 
         for chip, clock in enumerate(clocks):
-            self.engine.run_clock(*self._driving(CLOCK, chip), clock)
+            self.engine.run_clock(self._driving(CLOCK, chip)[0], clock)
         pins = self.chip.inputs + self.chip.outputs
         self._watches = [{pin.name: self._watch(pin, chip) for pin in pins} for chip in range(self.chips)]
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledverif.models.chip import Chip, Pin
+from ledverif.models.chips import find_chip
 from ledverif.models.clock import Clock
 from ledverif.models.trace import Trace
 from ledverif.models.window import Window
@@ -17,7 +18,7 @@ from ledverif.models.window import Window
 class Stimulus:
     """Time is stretched to give the clock a whole, even `period`. Rising edge n is at n + 1 periods."""
 
-    chip: Chip
+    chip_name: str
     clock_port: str
     clock: Clock
     cycles: int
@@ -44,7 +45,11 @@ class Stimulus:
         power_up += [(first + 1, reset.port, 1), (first + 2, reset.port, 0)]
         outputs = {pin: stretch(tape[pin.name]) for pin in chip.outputs if not pin.gated_clock}
         cycles = clock.first_after(tape.end - 1)
-        return Stimulus(chip, clock_port, clock, cycles, period, tuple(power_up + changes), outputs)
+        return Stimulus(chip.name, clock_port, clock, cycles, period, tuple(power_up + changes), outputs)
+
+    @property
+    def chip(self) -> Chip:
+        return find_chip(self.chip_name)
 
     @property
     def ports(self) -> list[str]:
