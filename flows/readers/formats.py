@@ -1,12 +1,64 @@
 """Which reader a file needs."""
 
+import os
+import stat
 from pathlib import Path
 
+from ledverif.flows.readers import limits
+from ledverif.flows.readers.fst import is_fst, read_fst
+from ledverif.flows.readers.ftrace import is_ftrace, read_ftrace
+from ledverif.flows.readers.i2c_table import is_i2c_table, read_i2c_table
+from ledverif.flows.readers.pin_table import is_pin_table, read_pin_table
 from ledverif.flows.readers.recording import Choose, Recording, every_channel
-from ledverif.flows.readers.script import read_script
-from ledverif.flows.readers.text import TextFile
+from ledverif.flows.readers.script import is_script, read_script
+from ledverif.flows.readers.sigrok import read_sigrok
+from ledverif.flows.readers.text import TextFile, quote
+from ledverif.flows.readers.vcd import is_vcd, read_vcd
+from ledverif.models.errors import InputError
+
+_TEXT_FORMATS = (
+    (is_vcd, read_vcd),
+    (is_ftrace, read_ftrace),
+    (is_i2c_table, read_i2c_table),
+    (is_script, read_script),
+    (is_pin_table, read_pin_table),
+)
+_PACKED = (b"\x1f\x8b", b"\xfd7zXZ", b"BZh9", b"\x28\xb5\x2f\xfd")
+_KNOWN = (
+    "ledverif reads i2c-tools scripts, CSV pin tables with a time column or a sample rate, sigrok .sr, "
+    "VCD, FST, Saleae I²C tables and ftrace"
+)
 
 
 def read_recording(path: Path | str, choose: Choose = every_channel) -> Recording:
     """Read the chosen channels of a file. Raises `InputError` if it cannot be read."""
-    return read_script(TextFile(Path(path)), choose)
+    path = Path(path)
+    try:
+        return _read(path, choose)
+    except OSError as error:
+        raise InputError(f"{path}: {os.strerror(error.errno) if error.errno else error}") from None
+
+
+def _read(path: Path, choose: Choose) -> Recording:
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path}: not a regular file")
+    limits.check_size(status.st_size, limits.FILE_BYTES, f"{path}: the file holds")
+    with path.open("rb") as file:
+        magic = file.read(16)
+    if magic.startswith(b"PK\x03\x04"):
+        return read_sigrok(path, choose)
+    if is_fst(magic):
+        return read_fst(path, choose)
+    if magic.startswith(_PACKED):
+        raise InputError(f"{path}: the file is compressed; unpack it first")
+    text = TextFile(path)
+    if "\0" in text.head[:1000]:
+        raise InputError(f"{path}: a binary file of an unknown kind; {_KNOWN}")
+    for matches, read in _TEXT_FORMATS:
+        if matches(text.head):
+            return read(text, choose)
+    for number, line in text.lines():
+        if line.strip() and not line.lstrip().startswith("#"):
+            raise text.error(number, f"{quote(line.strip())} starts no known format; {_KNOWN}")
+    raise InputError(f"{path}: the file is empty, or has only comments")

@@ -1,4 +1,4 @@
-"""How much a file may hold. Each limit is far above real use, and is checked before the work that it saves."""
+"""How much a file may hold. Each limit is far above real use, and is checked as early as it can be."""
 
 from ledverif.models.errors import InputError
 from ledverif.models.units import S

@@ -8,10 +8,10 @@ from decimal import Decimal
 
 from ledverif.flows.readers import limits
 from ledverif.flows.readers.recording import Choose, Recording
-from ledverif.flows.readers.text import TextFile, quote
+from ledverif.flows.readers.text import UNITS, TextFile, quote
 from ledverif.flows.readers.traffic import FIRST_START, Traffic, duration
 from ledverif.models.i2c.transfer import Message, Transfer
-from ledverif.models.units import MS, US, S
+from ledverif.models.units import S
 
 Messages = tuple[Message, ...]
 
@@ -22,7 +22,7 @@ _COMMAND = re.compile(
 _HEAD = re.compile(r"([wr])(\d\w*)(?:@(\w+))?")
 _NUMBER = re.compile(r"0x[0-9a-f]{1,16}|0[0-7]{0,20}|[1-9][0-9]{0,20}")
 _SLEEP = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)(|s|m|h|ms|us)")
-_SLEEP_UNITS = {"s": S, "m": 60 * S, "h": 3600 * S, "ms": MS, "us": US}
+_SLEEP_UNITS = UNITS | {"m": 60 * S, "h": 3600 * S}
 _FILL_STEPS = {"=": 0, "+": 1, "-": -1}
 _LONGEST_MESSAGE = 0xFFFF
 _LONGEST_BLOCK = 32

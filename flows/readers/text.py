@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ledverif.flows.readers import limits
 from ledverif.models.errors import InputError
+from ledverif.models.units import MS, NS, US, S
 
 BLOCK = 1 << 19
 _HEAD = 1 << 16
@@ -30,8 +31,8 @@ _PLAIN = (
 )
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "meg": 1e6, "g": 1e9}
 
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
-"""Each unit of time."""
+UNITS = {"s": S, "ms": MS, "us": US, "ns": NS, "ps": 1}
+"""Each unit of time, in picoseconds."""
 
 
 class TextFile:
@@ -42,11 +43,20 @@ class TextFile:
         with path.open("rb") as file:
             self._encoding = _encoding_of(file.read(_HEAD))
         with path.open(encoding=self._encoding, errors="replace") as text:
-            self.head = text.read(_HEAD).translate(_PLAIN).lower()
+            self.raw_head = text.read(_HEAD).translate(_PLAIN)
+        self.head = self.raw_head.lower()
         """The start of the file, in lower case, to tell its format by."""
 
-    def blocks(self) -> Iterator[tuple[int, str]]:
-        """Runs of whole lines, each with the number of its first. No run has a final newline."""
+    def blocks(self, after: int = 0) -> Iterator[tuple[int, str]]:
+        """Runs of whole lines past line `after`, each with the number of its first, and no final newline."""
+        for first, block in self._blocks():
+            skip = after + 1 - first
+            if skip <= 0:
+                yield first, block
+            elif len(parts := block.split("\n", skip)) > skip:
+                yield after + 1, parts[-1]
+
+    def _blocks(self) -> Iterator[tuple[int, str]]:
         number, rest = 1, ""
         with self.path.open(encoding=self._encoding, errors="replace") as file:
             while more := file.read(BLOCK):

@@ -44,7 +44,9 @@ class Frame:
         read = bool(octets[0] & 1)
         if read and rows[1:, 8].any():  # The target lets go at the controller's NACK.
             octets = octets[: int(rows[1:, 8].argmax()) + 2]
-        return Message(octets[0] >> 1, read, octets[1:], acked=not rows[0, 8])
+        acked = not rows[0, 8]
+        refused = int(self.bits[17::9].sum()) if acked and not read else 0
+        return Message(octets[0] >> 1, read, octets[1:], acked, refused)
 
 
 class _SpikeFilter:
@@ -139,21 +141,26 @@ class I2cDecoder:
         sda = pins["SDA"]
         if "SDA_OE" in pins.pins:
             sda = Trace.combine(lambda released, pulled: (released != 0) & (pulled != 1), sda, pins["SDA_OE"])
-        return self._join(self._framer.feed(pins["SCL"], sda, pins.end))
+        frames = self._framer.feed(pins["SCL"], sda, pins.end)
+        stops = [index for index, frame in enumerate(frames, len(self._open) + 1) if frame.stopped]
+        self._open += frames
+        if not stops:
+            return []
+        frames, self._open = self._open[: stops[-1]], self._open[stops[-1] :]
+        return join_frames(frames)
 
     def finish(self) -> list[Transfer]:
         """What is left when the bus ends, a transfer that has had no STOP included."""
-        return self._join(self._framer.finish()) + self._close()
+        frames, self._open = self._open + self._framer.finish(), []
+        return join_frames(frames)
 
-    def _join(self, frames: list[Frame]) -> list[Transfer]:
-        transfers = []
-        for frame in frames:
-            self._open.append(frame)
-            if frame.stopped:
-                transfers += self._close()
-        return transfers
 
-    def _close(self) -> list[Transfer]:
-        frames, self._open = self._open, []
-        messages = tuple(message for frame in frames if (message := frame.message()))
-        return [Transfer(messages, frames[0].start, frames[-1].end)] if messages else []
+def join_frames(frames: list[Frame]) -> list[Transfer]:
+    """A transfer for each run of frames up to a STOP, or the last frame, that holds a whole address."""
+    transfers, first = [], 0
+    for after, last in enumerate(frames, 1):
+        if last.stopped or after == len(frames):
+            if messages := tuple(message for frame in frames[first:after] if (message := frame.message())):
+                transfers.append(Transfer(messages, frames[first].start, last.end))
+            first = after
+    return transfers

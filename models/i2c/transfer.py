@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,8 @@ class Message:
     data: bytes
     acked: bool = True
     """Whether a target answered the address."""
+    refused: int = field(default=0, compare=False)
+    """How many written bytes got no ACK, though the address did."""
 
     @property
     def address_byte(self) -> int:
