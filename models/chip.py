@@ -37,7 +37,7 @@ class Pin:
     strobe: bool = False
     """Flip-flops act on this input's edges. Data played at the same instant is moved 1 ps later."""
     sampled_by: str = ""
-    """Another strobe, to which this strobe is data, and for which it is moved in the same way."""
+    """The one strobe whose rises sample this input (or this other strobe). Only those rises move it."""
     gated_clock: bool = False
     """This output may follow `clk_i`. Its trace has two bits, so that a running clock costs no edges:
     bit 0 is its level while `clk_i` is high, and changes as that rises; bit 1 is its level while low."""

@@ -15,18 +15,20 @@ CHUNK = 250 * MS
 
 def settle_races(chip: Chip, pins: Mapping[str, Trace]) -> dict[str, Trace]:
     """Move data that changes together with a strobe 1 ps later, so every simulator samples the old level."""
-    strobes = {pin.name for pin in chip.inputs if pin.strobe} & pins.keys()
-    # A strobe that another one samples moves first, so that data then keeps clear of its new place.
-    rivals = {pin.name: {pin.sampled_by} & strobes for pin in chip.inputs if pin.name in strobes}
-    rivals |= dict.fromkeys(pins.keys() - strobes, strobes)
+    strobes = [pin.name for pin in chip.inputs if pin.strobe and pin.name in pins]
     settled = dict(pins)
-    for name, samplers in rivals.items():
-        for strobe in sorted(samplers, key=lambda strobe: bool(rivals[strobe])):
-            trace, edges = settled[name], settled[strobe].times
+    # Strobes move first, so that data then keeps clear of their new places.
+    for pin in sorted((pin for pin in chip.inputs if pin.name in pins), key=lambda pin: not pin.strobe):
+        if pin.sampled_by:
+            rivals = [settled[pin.sampled_by].rises()] if pin.sampled_by in pins else []
+        else:
+            rivals = [] if pin.strobe else [settled[strobe].times for strobe in strobes]
+        for edges in rivals:
+            trace = settled[pin.name]
             if len(trace) and len(edges):
                 racing = edges[np.minimum(np.searchsorted(edges, trace.times), len(edges) - 1)] == trace.times
                 if racing.any():
-                    settled[name] = Trace.of(trace.initial, trace.times + racing, trace.values)
+                    settled[pin.name] = Trace.of(trace.initial, trace.times + racing, trace.values)
     return settled
 
 

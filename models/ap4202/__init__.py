@@ -17,7 +17,7 @@ CHIP = Chip(
         Pin("POR_N", "rst_ni", idle=1),
         Pin("SCK", "sck_i", aliases=("CLK", "SCK/CLK"), needed=True, strobe=True),
         Pin("CSB", "csb_i", idle=1, aliases=("LAT", "CSB/LAT"), needed=True, strobe=True, sampled_by="SCK"),
-        Pin("TxD", "txd_i", aliases=("SI", "TxD/SI"), needed=True),
+        Pin("TxD", "txd_i", aliases=("SI", "TxD/SI"), needed=True, sampled_by="SCK"),
         Pin("A0", "a_i", lsb=0, idle=1),
         Pin("A1", "a_i", lsb=1, idle=1),
         Pin("A2", "a_i", lsb=2, idle=1),
