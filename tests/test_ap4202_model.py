@@ -171,6 +171,14 @@ def test_all_off_acts_at_once_and_a_latch_relights():
     assert host.send(Frame.latch()).run().shown() == [255] * 9
 
 
+def test_all_off_on_the_first_edge_of_a_period_darkens_it_and_yields_to_a_latch():
+    start = CLOCK.first_after(-3 * MS) + 3528 + 9 * PERIOD
+    host = lit_host(128, half=10 * NS).set(CSB=0).wait(US).clock(Frame.all_off(ME).bits())
+    host.time = CLOCK.time_of(start - 2)
+    starts = edges(host.set(CSB=1).wait(10 * NS).send(Frame.latch()).run().seen["LED"].rises())
+    assert starts[abs(starts - start) <= PERIOD].tolist() == [start - PERIOD, start + PERIOD]
+
+
 @pytest.mark.parametrize(("lead", "periods"), [(3, 0), (2, 1)])
 def test_new_data_waits_for_a_period_that_starts_after_its_update(lead, periods):
     start = CLOCK.first_after(-3 * MS) + 3528 + 2 * PERIOD
@@ -325,12 +333,14 @@ def test_frame_warnings(frames, rules):
         (Host(UVLO=1).send(Frame.latch()).set(UVLO=0).send(Frame.latch()), ["supply-down"]),
         (Host(TSD=1, **CASCADE).latch(), ["supply-down"]),
         (Host(**CASCADE).set(SCK=1).wait(US).latch(), ["latch-overlap"]),
-        (Host(**CASCADE).set(CSB=1).shift(NINE), ["latch-overlap"]),
+        (Host(half=4 * US, **CASCADE).set(CSB=1).shift([0]), ["latch-overlap"]),
         (Host(SCIEN=0).set(SCIEN=1).send(Frame.latch()).set(SCIEN=0), ["scien-changed"]),
     ],
 )
 def test_pin_warnings(host, rules):
     assert host.run().rules() == rules
+    finely_cut = run_model(CHIP, host.pins(), host.time + US, chunk=3 * US)
+    assert finely_cut[1] == host.warnings
 
 
 def broken(window):
