@@ -4,7 +4,7 @@ from ledverif.models.chip import Chip, Pin
 from ledverif.models.sm8135b.board import CHANNELS, PARTS, check_parts, currents, flags
 from ledverif.models.sm8135b.control import Mode
 from ledverif.models.sm8135b.decoder import PulseDecoder, PulseTrain
-from ledverif.models.sm8135b.model import Sm8135b
+from ledverif.models.sm8135b.model import SHORTEST_PULSE, Sm8135b
 from ledverif.models.timing import Rule, falls, rises
 from ledverif.models.units import US
 
@@ -43,8 +43,8 @@ CHIP = Chip(
     },
     latencies=lambda parameters: {"pin": 2, "pump": 1},
     rules=(
-        Rule("tENH", "EN high time", rises("EN"), falls("EN"), minimum=3 * US),
-        Rule("tENL", "EN low time", falls("EN"), rises("EN"), minimum=3 * US),
+        Rule("tENH", "EN high time", rises("EN"), falls("EN"), minimum=SHORTEST_PULSE),
+        Rule("tENL", "EN low time", falls("EN"), rises("EN"), minimum=SHORTEST_PULSE),
     ),
     parts=PARTS,
     flags=flags,

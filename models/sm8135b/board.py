@@ -10,6 +10,7 @@ import numpy as np
 
 from ledverif.models.chip import Parts
 from ledverif.models.errors import InputError
+from ledverif.models.sm8135b.control import ALL_CHANNELS, LEVELS
 from ledverif.models.trace import Times, Trace, Values
 from ledverif.models.window import Window
 
@@ -112,6 +113,15 @@ def flags(parts: Parts) -> dict[str, int]:
     """The comparator flags in standby."""
     standby = Window(0, 1, dict.fromkeys(("MODE", "LEVEL", "SINK"), Trace.constant(0)))
     return {name: flag.initial for name, flag in feedback(standby, parts).items()}
+
+
+def starvation_table(parts: Parts) -> int:
+    """`LOW_CURRENT` with every sink on, as four bits for each of the 64 values of {`MODE`, `LEVEL`}."""
+    rows = np.arange(len(GAIN) * LEVELS)
+    outputs = {"MODE": rows // LEVELS, "LEVEL": rows % LEVELS, "SINK": np.full(len(rows), ALL_CHANNELS)}
+    sweep = Window(0, len(rows), {pin: Trace.of(0, rows, levels) for pin, levels in outputs.items()})
+    starved = feedback(sweep, parts)["LOW_CURRENT"].at(rows).tolist()
+    return sum(channels << 4 * row for row, channels in enumerate(starved))
 
 
 def check_parts(parts: Parts) -> list[tuple[str, str]]:

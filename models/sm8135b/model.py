@@ -12,6 +12,7 @@ from ledverif.models.warning import ChipWarning
 from ledverif.models.window import Window
 
 SYNCHRONISED = ("EN", "LOW_CURRENT", "GROUNDED", "ABOVE_170", "ABOVE_150")
+SHORTEST_PULSE = 3 * US
 LONGEST_DIMMING_LOW = 500 * US
 SHORTEST_STANDBY_LOW = 1500 * US
 

@@ -1,0 +1,1 @@
+"""The bench and tests of the SM8135B."""
