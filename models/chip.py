@@ -15,6 +15,8 @@ from ledverif.models.window import Window
 
 Parts = Mapping[str, float]
 """What surrounds the chip, in ohms, volts and °C: `{"rset": 120e3}`."""
+ChangingParts = Mapping[str, float | Trace]
+"""As `Parts`, where some change with time: a battery that drains."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,8 @@ class Chip:
     """The parts that `--set` can change, with their defaults."""
     flags: Callable[[Parts], Mapping[str, int]] = lambda parts: {}
     """The levels of comparator inputs for given parts."""
+    feedback: Callable[[Window, ChangingParts], dict[str, Trace]] | None = None
+    """Those inputs over a window, where they answer the outputs. `ClosedLoop` runs a model against it."""
     check_parts: Callable[[Parts], Sequence[tuple[str, str]]] = lambda parts: ()
     """A (rule, detail) warning for each part outside the datasheet's range."""
     reset_time: int = 4 * US

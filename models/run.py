@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ledverif.models.chip import Chip, Parts, Setup
+from ledverif.models.chip import ChangingParts, Chip, Parts, Setup
+from ledverif.models.loop import ClosedLoop
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS
 from ledverif.models.warning import ChipWarning
@@ -49,11 +50,26 @@ def windows(start: int, end: int, pins: Mapping[str, Trace], chunk: int = CHUNK)
 
 
 def run_model(
-    chip: Chip, pins: Mapping[str, Trace], end: int, setup: Setup | None = None, chunk: int = CHUNK
+    chip: Chip,
+    pins: Mapping[str, Trace],
+    end: int,
+    setup: Setup | None = None,
+    chunk: int = CHUNK,
+    parts: ChangingParts | None = None,
 ) -> tuple[Window, list[ChipWarning]]:
-    """Power a model up and drive these pins until `end`. Gives all inputs and outputs, and the warnings."""
-    model = chip.model(setup or chip.setup())
-    inputs = powered_up(chip, pins)
+    """Power a model up and drive these pins until `end`. Gives all inputs and outputs, and the warnings.
+
+    With `parts`, the chip sits on a board that has them, and which drives each flag that is not in `pins`.
+    """
+    setup = setup or chip.setup()
+    model = chip.model(setup)
+    at_first = {
+        name: part.initial if isinstance(part, Trace) else part for name, part in (parts or {}).items()
+    }
+    inputs = powered_up(chip, pins, at_first)
+    if parts is not None:
+        loop = ClosedLoop(chip, setup, {**chip.parts, **parts}, driven=pins.keys())
+        inputs = dict(loop.feed(Window(chip.power_on, end, inputs)).pins)
     pieces = [model.advance(window) for window in windows(chip.power_on, end, inputs, chunk)]
     outputs = {pin.name: Trace.join([piece[pin.name] for piece in pieces]) for pin in chip.outputs}
     return Window(chip.power_on, end, inputs | outputs), model.warnings

@@ -1,7 +1,7 @@
 """Seiko NPC's SM8135B: a charge pump for four white LEDs, dimmed by pulses on one wire."""
 
 from ledverif.models.chip import Chip, Pin
-from ledverif.models.sm8135b.board import CHANNELS, PARTS, check_parts, currents, flags
+from ledverif.models.sm8135b.board import CHANNELS, PARTS, check_parts, currents, feedback, flags
 from ledverif.models.sm8135b.control import Mode
 from ledverif.models.sm8135b.decoder import PulseDecoder, PulseTrain
 from ledverif.models.sm8135b.model import SHORTEST_PULSE, Sm8135b
@@ -48,6 +48,7 @@ CHIP = Chip(
     ),
     parts=PARTS,
     flags=flags,
+    feedback=feedback,
     check_parts=check_parts,
     reset_time=8 * US,  # more than three cycles of the slowest oscillator, at any phase
     boot_time=50 * US,

@@ -3,18 +3,15 @@
 Any part may be a `Trace` in place of a number, for a battery that drains or a die that heats up.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from ledverif.models.chip import Parts
+from ledverif.models.chip import ChangingParts, Parts
 from ledverif.models.errors import InputError
 from ledverif.models.sm8135b.control import ALL_CHANNELS, LEVELS
 from ledverif.models.trace import Times, Trace, Values
 from ledverif.models.window import Window
-
-ChangingParts = Mapping[str, float | Trace]
 
 CHANNELS = ("DIN1", "DIN2", "DIN3", "DIN4")
 PARTS: Parts = {
