@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-k", dest="keyword", default="", metavar="NAME", help="only tests with this in their name"
     )
     parser.add_argument("--waves", action="store_true", help="write a waveform file for each test")
+    parser.add_argument("--gates", action="store_true", help="simulate the core's iCE40 netlist, not its RTL")
     parser.add_argument("--long", action="store_true", help="add the runs of many chip seconds")
     parser.add_argument("--list", action="store_true", help="name the selected tests, and run none")
     parser.add_argument(
@@ -41,6 +42,7 @@ def run(args: argparse.Namespace) -> int:
 
     from ledverif.flows.suite import Plan
     from ledverif.flows.tools import compiler, icarus
+    from ledverif.flows.yosys import yosys_version
 
     plan = Plan(
         chips=[find_chip(args.chip).name] if args.chip else one_name_per_core(),
@@ -50,6 +52,7 @@ def run(args: argparse.Namespace) -> int:
         long=args.long,
         shard=_parse_shard(args.shard),
         waves=args.waves,
+        gates=args.gates,
         timeout=args.timeout,
     )
     runs = plan.runs()
@@ -61,11 +64,14 @@ def run(args: argparse.Namespace) -> int:
     compiler()
     if "icarus" in plan.simulators:
         icarus()
+    if plan.gates:
+        yosys_version()
 
     print(f"{len(runs)} tests, seed {plan.seed}", file=sys.stderr)
     results = build_root() / "results"
     results.mkdir(parents=True, exist_ok=True)
-    report = results / f"{args.chip or 'all'}-{args.sim}-{args.shard.replace('/', 'of')}.xml"
+    kind = f"{args.sim}-gates" if plan.gates else args.sim
+    report = results / f"{args.chip or 'all'}-{kind}-{args.shard.replace('/', 'of')}.xml"
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "suite.plan")
         path.write_bytes(pickle.dumps(plan))

@@ -17,6 +17,7 @@ import pytest
 from ledverif.flows.build import build
 from ledverif.flows.cache import build_root
 from ledverif.flows.design import Design, design_for
+from ledverif.flows.gates import on_gates
 from ledverif.flows.simulate import LOG, simulate
 from ledverif.flows.tools import BuildError
 from ledverif.models.chips import find_chip
@@ -47,6 +48,7 @@ class Plan:
     waves: bool = False
     timeout: float = 600
     rtl: tuple[Path, ...] | None = None
+    gates: bool = False
     latencies: Mapping[str, int] = field(default_factory=dict)
     repeat_with: Sequence[str] = ()
     """The arguments that a command needs, beyond chip, simulator, seed and name, to repeat a test."""
@@ -71,7 +73,9 @@ class Plan:
         return runs[index - 1 :: count]
 
     def design(self, run: Run) -> Design:
-        return design_for(find_chip(run.chip), run.case, self.rtl, self.waves)
+        chip = find_chip(run.chip)
+        design = design_for(chip, run.case, self.rtl, self.waves)
+        return on_gates(chip, design) if self.gates else design
 
 
 class SimulationError(Exception):
@@ -92,7 +96,7 @@ class CaseItem(pytest.Item):
         waves = [f"waves: {path}" for path in folder.glob("waves.*")]
         if outcome.error:
             repeat = ["ledverif", "sim", "--chip", run.chip, "--sim", run.simulator, "--seed", str(plan.seed)]
-            repeat += ["-k", run.case.name, *plan.repeat_with, "--waves"]
+            repeat += ["-k", run.case.name, *plan.repeat_with, *["--gates"] * plan.gates, "--waves"]
             lines = [outcome.error, "", f"log: {folder / LOG}", *waves, f"repeat with: {shlex.join(repeat)}"]
             raise SimulationError("\n".join(lines))
         self.user_properties += [("waves", str(path)) for path in folder.glob("waves.*")]
