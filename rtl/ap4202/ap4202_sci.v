@@ -53,8 +53,7 @@ module ap4202_sci #(
   wire [8:0] next_target = by_colour ? target_q >> 3 : line_done ? 9'd0 : target_q >> 1;
 
   // Table 5: where the first byte goes. Nowhere, if the line address is not allowed.
-  function automatic [8:0] first_channels(input reg is_write, input reg is_all,
-                                          input reg [3:0] line);
+  function automatic [8:0] first_channels(input reg is_write, input reg is_all, input reg [3:0] line);
     if (is_all) first_channels = 9'b100_000_000;
     else
       case (line)

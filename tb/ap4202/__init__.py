@@ -1,0 +1,1 @@
+"""The bench and tests of the AP4202."""

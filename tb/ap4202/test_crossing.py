@@ -1,0 +1,96 @@
+"""The bus at its limits against an oscillator at its own: data crosses whole, and no command is lost."""
+
+import numpy as np
+
+from ledverif.models.ap4202 import Frame, Line
+from ledverif.models.units import NS, US
+from ledverif.tb.ap4202.bench import ADDRESS, CASCADE, DARK, Ap4202Bench, bits_of
+
+test = Ap4202Bench.test
+SLOWEST, FASTEST = (0.9,), (1.1,)
+
+
+async def only_whole_values_show(tb, traffic):
+    """The traffic gives all nine channels 0Fh or F0h. A torn value would part them, or change their width."""
+    tb.set("PWMSET", 1)
+    await tb.wait(610 * US)
+    with tb.recording() as pins:
+        await traffic
+    _, widths = pins["LED"].pulses()
+    assert set(pins["LED"].levels) == {0, 0x1FF}
+    assert set(np.rint(widths / tb.clock.period)) == {2 * 0x0F, 2 * 0xF0}
+
+
+def shortest_writes(tb):
+    frames = []
+    for _ in range(1500):
+        level, reflect = tb.random.choice([0x0F, 0xF0]), tb.random.random() < 0.7
+        frames.append(Frame.write(ADDRESS, [level], Line.EVERY_CHANNEL, reflect=reflect))
+        frames += [Frame.latch()] * tb.random.randrange(4)
+    return frames
+
+
+@test(clock_scales=SLOWEST)
+async def the_shortest_frames_back_to_back_never_tear_on_a_slow_oscillator(tb):
+    await only_whole_values_show(tb, tb.sci.stream(shortest_writes(tb)))
+
+
+@test(clock_scales=FASTEST)
+async def the_shortest_frames_back_to_back_never_tear_on_a_fast_oscillator(tb):
+    await only_whole_values_show(tb, tb.sci.stream(shortest_writes(tb)))
+
+
+@test(clock_scales=SLOWEST, levels=CASCADE)
+async def latches_every_2_4_us_never_tear(tb):
+    # Four more bits turn a register full of 0Fh into one full of F0h, and back.
+    await tb.cascade.load(bits_of([0x0F] * 9))
+    await only_whole_values_show(tb, tb.cascade.load(np.tile([[0] * 4, [1] * 4], (2000, 1))))
+
+
+@test(clock_scales=SLOWEST)
+async def no_command_is_lost_behind_the_one_before(tb):
+    def write(levels, line, reflect=True):
+        return Frame.write(ADDRESS, levels, line, reflect=reflect)
+
+    latch, off = Frame.latch(), Frame.all_off(ADDRESS)
+    hidden = write([9], Line.EVERY_CHANNEL, reflect=False)
+    for frames, expected in (
+        (
+            [off, write([1, 2, 3], Line.RGB2), write([4, 5, 6], Line.RGB0), hidden],
+            [1, 2, 3, 0, 0, 0, 4, 5, 6],
+        ),
+        ([hidden, write([1, 2, 3], Line.RGB2), latch], [1, 2, 3, *[9] * 6]),
+        ([write([7], Line.EVERY_CHANNEL, reflect=False), latch, latch, hidden], [7] * 9),
+        ([off, latch], [9] * 9),
+        ([latch, off], DARK),
+    ):
+        for _ in range(3):
+            await tb.wait(tb.random.randrange(US))
+            await tb.sci.stream([off, *frames])
+            assert await tb.shown() == expected
+
+
+@test(clock_scales=SLOWEST, levels=CASCADE)
+async def latches_within_one_cycle_do_not_cancel_out(tb):
+    tb.expect_warning("tLAW")
+    for pulses in (2, 3):
+        for _ in range(4):
+            levels = tb.random_levels()
+            await tb.cascade.shift(bits_of(levels))
+            await tb.cycles(2)
+            for level in [1, 0] * pulses:
+                tb.set("CSB", level)
+                await tb.wait(100 * NS)
+            assert await tb.shown() == levels
+
+
+@test()
+async def csb_rising_with_an_oscillator_edge_belongs_to_the_next(tb):
+    for offset, edges in ((-1, 1), (0, 2), (1, 2)):
+        await tb.write([255], Line.EVERY_CHANNEL)
+        await tb.wait(600 * US)
+        cycle = tb.clock.first_after(tb.now) + 10
+        with tb.recording() as pins:
+            await tb.sci.send_ending_at(Frame.all_off(ADDRESS), tb.clock.time_of(cycle) + offset)
+            await tb.cycles(4)
+        assert list(pins["LED"]) == [(tb.clock.time_of(cycle + edges), 0)]
