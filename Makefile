@@ -10,7 +10,7 @@ JOBS_OPTION = $(call option,--jobs,$(JOBS))
 SIM_OPTIONS = $(strip $(CHIP_OPTION) $(call option,--seed,$(SEED)) $(call option,-k,$(K)) $(JOBS_OPTION) \
 	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves))
 
-.PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench clean
+.PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench signoff clean
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -32,6 +32,9 @@ test-python: .venv/has-dev .venv/has-synth ## Test the models, readers and flows
 
 bench: .venv/has-base ## Measure speed and memory, into build/bench.json
 	$(LEDVERIF) bench $(CHIP_OPTION)
+
+signoff: .venv/has-synth ## Measure what the tests are worth, into build/signoff/report.html
+	$(LEDVERIF) signoff $(strip $(CHIP_OPTION) $(JOBS_OPTION) $(call option,--seed,$(SEED)))
 
 lint: lint-python lint-hdl ## Run ruff, mypy, Verilator -Wall and Verible
 

@@ -11,6 +11,7 @@ from ledverif.models.errors import InputError
 
 COMMANDS = {
     "sim": ("ledverif.flows.sim", "run the chips' test suites, with RTL and model compared on every cycle"),
+    "signoff": ("ledverif.flows.signoff.command", "measure coverage, run the proofs, and hunt mutants"),
     "bench": ("ledverif.flows.bench", "measure speed and memory"),
 }
 """Each command's module, which has `add_arguments(parser)` and `run(args) -> status`, and its summary."""
