@@ -1,0 +1,1 @@
+"""The bench and tests of the TB62718AF, alone and as a panel."""
