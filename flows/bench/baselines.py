@@ -16,7 +16,7 @@ from ledverif.flows.simulate import cocotb_environment
 from ledverif.flows.tools import icarus, run_tool
 
 
-def bare_verilator(stimulus: Stimulus) -> float:
+def bare_verilator(stimulus: Stimulus, tuned: bool = False) -> float:
     """The core alone, with our compiler flags, in a C++ loop."""
     folder, ports = _folder(stimulus), stimulus.ports
     cases = "".join(f"case {index}: top.{port} = value; break;\n" for index, port in enumerate(ports))
@@ -26,7 +26,7 @@ def bare_verilator(stimulus: Stimulus) -> float:
         for pin in stimulus.outputs
     )
     (folder / "ports.h").write_text(
-        f"#define CLOCK {stimulus.clock_port}\n"
+        f"#define CLOCK {stimulus.clock_port}\n#define TUNED {int(tuned)}\n"
         f"static void set_input(Vtop &top, int port, int64_t value) {{ switch (port) {{\n{cases}}} }}\n"
         f"static void print_outputs(Vtop &top) {{\n{prints}}}\n"
     )

@@ -37,6 +37,7 @@ def measure_chip(chip: Chip, quick: bool) -> dict[str, Any]:
     if quick:
         return figures
 
+    tuned = stimulus.cycles / min(bare_verilator(stimulus, tuned=True) for _ in range(ROUNDS))
     slow = _run(chip, "icarus", SLOW_CYCLES * stimulus.clock.period, taped=True)
     short = Stimulus.of(chip, slow.observed[0])
     python = short.cycles / per_cycle_python(short)
@@ -45,6 +46,8 @@ def measure_chip(chip: Chip, quick: bool) -> dict[str, Any]:
     return {
         "vs_per_cycle_python": speed / python,
         **figures,
+        "vs_tuned_bare_loop": speed / tuned,
+        "tuned_bare_loop_cycles_per_s": tuned,
         "per_cycle_python_cycles_per_s": python,
         "icarus": {"vs_bare": icarus / icarus_bare, "cycles_per_s": icarus, "bare_cycles_per_s": icarus_bare},
         "memory": {

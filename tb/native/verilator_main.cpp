@@ -126,11 +126,14 @@ static bool python_is_listening() {
            VerilatedVpi::hasCbs(cbReadOnlySynch);
 }
 
+// The model's own evaluation, without the mutex and the threads' message queue that eval_step() visits each time.
+static inline void evaluate(Vtop &top) { Vtop___024root___eval(top.rootp); }
+
 static void run_until(Vtop &top, int64_t deadline) {
     for (int64_t now; (now = std::min(next_toggle(), next_edge())) < deadline;) {
         context->time(now);
-        if (toggle_clocks(now)) top.eval_step();
-        if (play_edges(now)) top.eval_step();
+        if (toggle_clocks(now)) evaluate(top);
+        if (play_edges(now)) evaluate(top);
         record_changes(now);
         if (clocks.size() != 1) continue;
 
@@ -139,7 +142,7 @@ static void run_until(Vtop &top, int64_t deadline) {
         for (const int64_t end = std::min(deadline, next_edge()); (now = clock.next) < end;) {
             context->time(now);
             clock.toggle();
-            top.eval_step();
+            evaluate(top);
             record_changes(now);
         }
     }
