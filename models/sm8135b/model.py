@@ -46,13 +46,13 @@ class Output:
 class Sm8135b:
     """The reference model. Its cost follows the changes on the pins, not the cycles between them."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, control: Control | None = None) -> None:
         assert setup.clock, "the SM8135B runs on its oscillator"
         self.warnings: list[ChipWarning] = []
         self._name = setup.name
         self._clock = clock = setup.clock
         self._latencies = {"POR_N": 0} | dict.fromkeys(SYNCHRONISED, setup.latencies["pin"])
-        self._control = Control(setup.parameters)
+        self._control = control or Control(setup.parameters)
         self._outputs = {name: Output(clock) for name in ("MODE", "LEVEL", "SINK")}
         self._outputs["PUMP"] = Output(clock, setup.latencies["pump"])
         self._seen: dict[str, int] = {}

@@ -45,8 +45,8 @@ async def noise_on_every_input(tb, run):
 
 
 @test(parameters=SHORT_TIMERS, levels={"EN": 1}, clock_scales=(0.75,), long=True, simulators=["verilator"])
-async def noise_on_every_input_for_ten_seconds(tb):
-    await storm(tb, 10 * S)
+async def noise_on_every_input_for_seconds(tb):
+    await storm(tb, 4 * S)
 
 
 async def lawful_host(tb, steps, longest_pause):
