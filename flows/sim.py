@@ -25,6 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-k", dest="keyword", default="", metavar="NAME", help="only tests with this in their name"
     )
     parser.add_argument("--waves", action="store_true", help="write a waveform file for each test")
+    parser.add_argument("--rtl", type=Path, metavar="DIR", help="test the core in this folder, not ours")
+    parser.add_argument(
+        "--latency",
+        action="append",
+        default=[],
+        metavar="NAME=CYCLES",
+        help="where that core's differs from ours",
+    )
     parser.add_argument("--gates", action="store_true", help="simulate the core's iCE40 netlist, not its RTL")
     parser.add_argument("--long", action="store_true", help="add the runs of many chip seconds")
     parser.add_argument("--list", action="store_true", help="name the selected tests, and run none")
@@ -42,10 +50,14 @@ def run(args: argparse.Namespace) -> int:
 
     from ledverif.flows.suite import Plan
     from ledverif.flows.tools import compiler, icarus
+    from ledverif.flows.user_rtl import latency_changes, user_sources
     from ledverif.flows.yosys import yosys_version
 
+    if (args.rtl or args.latency) and not args.chip:
+        raise InputError("--rtl and --latency need --chip")
+    chips = [find_chip(name) for name in ([args.chip] if args.chip else one_name_per_core())]
     plan = Plan(
-        chips=[find_chip(args.chip).name] if args.chip else one_name_per_core(),
+        chips=[chip.name for chip in chips],
         simulators=SIMULATORS if args.sim == "all" else [args.sim],
         seed=random.randrange(1_000_000) if args.seed is None else args.seed,
         keyword=args.keyword,
@@ -54,6 +66,12 @@ def run(args: argparse.Namespace) -> int:
         waves=args.waves,
         gates=args.gates,
         timeout=args.timeout,
+        rtl=user_sources(args.rtl, chips[0]) if args.rtl else None,
+        latency_changes=latency_changes(args.latency, chips[0]),
+        repeat_with=[
+            *([f"--rtl={args.rtl}"] if args.rtl else []),
+            *(f"--latency={text}" for text in args.latency),
+        ],
     )
     runs = plan.runs()
     if not runs:

@@ -49,7 +49,8 @@ class Plan:
     timeout: float = 600
     rtl: tuple[Path, ...] | None = None
     gates: bool = False
-    latencies: Mapping[str, int] = field(default_factory=dict)
+    latency_changes: Mapping[str, int] = field(default_factory=dict)
+    """Added to our latencies, since those can depend on a test's parameters."""
     repeat_with: Sequence[str] = ()
     """The arguments that a command needs, beyond chip, simulator, seed and name, to repeat a test."""
 
@@ -72,6 +73,11 @@ class Plan:
         index, count = self.shard
         return runs[index - 1 :: count]
 
+    def job(self, run: Run) -> Job:
+        ours = find_chip(run.chip).setup(run.case.parameters).latencies
+        latencies = {name: ours[name] + change for name, change in self.latency_changes.items()}
+        return Job(run.chip, [run.case], self.seed, latencies)
+
     def design(self, run: Run) -> Design:
         chip = find_chip(run.chip)
         design = design_for(chip, run.case, self.rtl, self.waves)
@@ -91,8 +97,8 @@ class CaseItem(pytest.Item):
         plan, run = self.plan, self.run
         name = re.sub(r"[^\w.-]", "_", run.case.name)
         folder = build_root() / "sim" / run.chip / run.simulator / f"{name}.{plan.seed}.{os.getpid()}"
-        job = Job(run.chip, [run.case], plan.seed, plan.latencies)
-        [outcome] = simulate(build(plan.design(run), run.simulator), job, folder, timeout=plan.timeout)
+        program = build(plan.design(run), run.simulator)
+        [outcome] = simulate(program, plan.job(run), folder, timeout=plan.timeout)
         waves = [f"waves: {path}" for path in folder.glob("waves.*")]
         if outcome.error:
             repeat = ["ledverif", "sim", "--chip", run.chip, "--sim", run.simulator, "--seed", str(plan.seed)]

@@ -40,6 +40,10 @@ class Pin:
     """Flip-flops act on this input's edges. Data played at the same instant is moved 1 ps later."""
     sampled_by: str = ""
     """The one strobe whose rises sample this input (or this other strobe). Only those rises move it."""
+    follows: tuple[str, ...] = ()
+    """The only inputs that can change this output's course, where a live device is faster for knowing."""
+    delay: int = 0
+    """The real chip's output delay. A live device keeps it, for the next chip's hold time; RTL has none."""
     gated_clock: bool = False
     """This output may follow `clk_i`. Its trace has two bits, so that a running clock costs no edges:
     bit 0 is its level while `clk_i` is high, and changes as that rises; bit 1 is its level while low."""
@@ -131,6 +135,14 @@ class Chip:
             if pin.name == name:
                 return pin
         raise KeyError(f"{self.name} has no pin {name}")
+
+    def ports(self) -> dict[str, tuple[str, int]]:
+        """Each port of the core, with its direction and width."""
+        ports = {"clk_i": ("input", 1)} if self.clock_hz else {}
+        for direction, pins in (("input", self.inputs), ("output", self.outputs)):
+            for pin in sorted(pins, key=lambda pin: pin.lsb):
+                ports[pin.port] = direction, pin.lsb + pin.width
+        return ports
 
     def idle_levels(self, parts: Parts | None = None) -> dict[str, int]:
         """Each input's level on a working board where nobody drives it."""

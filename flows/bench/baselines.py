@@ -52,7 +52,7 @@ def bare_icarus(stimulus: Stimulus) -> float:
     """The core under a plain Verilog testbench, with no VPI."""
     core, clock, period = stimulus.chip.core, stimulus.clock_port, stimulus.period
     start = stimulus.inputs[0][0]
-    widths = {pin.port: pin.lsb + pin.width for pin in sorted(stimulus.chip.inputs, key=lambda pin: pin.lsb)}
+    widths = {port: width for port, (_, width) in stimulus.chip.ports().items()}
     lines = ["`timescale 1ps/1ps", "module bare;", f"reg {clock} = 0;"]
     lines += [f"reg [{widths[port] - 1}:0] {port};" for port in stimulus.ports]
     lines += [f"{core} u_core ({', '.join(f'.{port}({port})' for port in [clock, *stimulus.ports])});"]

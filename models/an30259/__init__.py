@@ -23,7 +23,7 @@ CHIP = Chip(
         Pin("CLKPWM", "clkpwm_i"),
     ),
     outputs=(
-        Pin("SDA_OE", "sda_oe_o"),
+        Pin("SDA_OE", "sda_oe_o", follows=("SCL", "POR_N")),
         Pin("CLKPWM_OUT", "clkpwm_o"),
         Pin("CLKPWM_OE", "clkpwm_oe_o"),
         *(Pin(name, "led_o", lsb=index) for index, name in enumerate(CHANNELS)),

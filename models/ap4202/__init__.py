@@ -7,6 +7,7 @@ from ledverif.models.ap4202.model import BOOT_TIME, Ap4202
 from ledverif.models.ap4202.parts import overheated, under_voltage
 from ledverif.models.ap4202.rules import RULES
 from ledverif.models.chip import Chip, Pin
+from ledverif.models.units import NS
 
 __all__ = ["CHIP", "SEND_ORDER", "Frame", "Instruction", "Line", "Load", "overheated", "under_voltage"]
 
@@ -31,8 +32,8 @@ CHIP = Chip(
         Pin("OVERLOAD", "overload_i", width=9),
     ),
     outputs=(
-        Pin("RxD", "rxd_o", aliases=("SO", "RxD/SO")),
-        Pin("RxD_OE", "rxd_oe_o"),
+        Pin("RxD", "rxd_o", aliases=("SO", "RxD/SO"), delay=50 * NS),
+        Pin("RxD_OE", "rxd_oe_o", delay=50 * NS),
         Pin("LED", "led_o", width=9, bit_names=SEND_ORDER[::-1]),
         Pin("VDC1_EN", "vdc1_en_o"),
     ),

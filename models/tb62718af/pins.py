@@ -1,6 +1,7 @@
 """The TB62718AF's pins, and the ports of the core that carry them."""
 
 from ledverif.models.chip import Pin
+from ledverif.models.units import NS
 
 
 def _numbered(name: str, count: int) -> tuple[str, ...]:
@@ -41,9 +42,16 @@ OUTPUTS = (
     Pin("DAC2", "dac2_o", width=6),
     Pin("DAC3", "dac3_o", width=5),
     *(Pin(name, "dac4_o", lsb=24 * group, width=24) for group, name in enumerate(DAC4_PINS)),
-    Pin("SO_DATA", "so_data_o"),
-    Pin("PO_DATA", "po_data_o", width=8, bit_names=_numbered("PO_DATA", 8)),
-    Pin("PO_DATA_OE", "po_data_oe_o"),
+    Pin("SO_DATA", "so_data_o", follows=("SI_CLK", "SI_SEL", "RESET"), delay=20 * NS),
+    Pin(
+        "PO_DATA",
+        "po_data_o",
+        width=8,
+        bit_names=_numbered("PO_DATA", 8),
+        follows=("PI_CLK", "PI_SEL", "RESET"),
+        delay=30 * NS,
+    ),
+    Pin("PO_DATA_OE", "po_data_oe_o", follows=("DOE",), delay=16 * NS),
     Pin("ALARM1_OE", "alarm1_oe_o"),
     Pin("ALARM2_OE", "alarm2_oe_o"),
 )
