@@ -1,7 +1,7 @@
 """A datasheet's timing table as data. `ledverif.scoreboards.timing` checks it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -26,6 +26,8 @@ class Rule:
     until: Events
     minimum: int = 0
     maximum: int | None = None
+    spikes: Mapping[str, int] = field(default_factory=dict, compare=False)
+    """The longest pulse to ignore on each pin. If a chip's rules name any pins here, they see no others."""
 
 
 def rises(pin: str) -> Events:

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from ledverif.models.spikes import SpikeFilter
 from ledverif.models.timing import Rule
 from ledverif.models.units import format_time
 from ledverif.models.warning import ChipWarning
@@ -21,9 +22,13 @@ class TimingChecker:
         self._rules = rules
         self._slack = slack
         self._latest = [_LONG_AGO] * len(rules)
+        self._spikes = {pin: width for rule in rules for pin, width in rule.spikes.items()}
+        self._filters: dict[str, SpikeFilter] = {}
 
     def feed(self, pins: Window) -> list[ChipWarning]:
         """One warning for each rule that is broken in this window."""
+        if self._spikes:
+            pins = self._without_spikes(pins)
         find = cache(lambda events: events(pins))
         warnings = []
         for index, rule in enumerate(self._rules):
@@ -44,6 +49,17 @@ class TimingChecker:
                 first = broken.argmax()
                 warnings.append(self._warning(rule, int(until[first]), int(gaps[first]), int(broken.sum())))
         return warnings
+
+    def _without_spikes(self, pins: Window) -> Window:
+        """The window ends a little early: its last edges may yet turn out to be spikes."""
+        if not self._filters:
+            self._filters = {
+                pin: SpikeFilter(pins[pin].initial, width) for pin, width in self._spikes.items()
+            }
+        lag = max(self._spikes.values())
+        start, end = pins.start - lag, pins.end - lag
+        clean = {pin: line.feed(pins[pin], end).between(start, end) for pin, line in self._filters.items()}
+        return Window(start, end, clean)
 
     def _warning(self, rule: Rule, time: int, gap: int, count: int) -> ChipWarning:
         if rule.maximum is not None and gap > rule.maximum:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ledverif.models.clock import NEVER
 from ledverif.models.i2c.transfer import Message, Transfer
+from ledverif.models.spikes import SpikeFilter
 from ledverif.models.trace import Times, Trace, Values
 from ledverif.models.units import NS
 from ledverif.models.window import Window
@@ -49,28 +50,11 @@ class Frame:
         return Message(octets[0] >> 1, read, octets[1:], acked, refused)
 
 
-class _SpikeFilter:
-    """One line. Keeps the edges that are too recent to judge."""
-
-    def __init__(self, level: int) -> None:
-        self._level = level
-        self.held = Trace.constant(level)
-
-    def feed(self, line: Trace, horizon: int) -> Trace:
-        """The line without its spikes, from the last horizon on. It is final up to `horizon`."""
-        raw = Trace.join([self.held, line])
-        lasting = np.diff(raw.times, append=NEVER) > SPIKE
-        clean = Trace.of(self._level, raw.times[lasting], raw.values[lasting])
-        self._level = clean.before(horizon)
-        self.held = raw.between(horizon, NEVER)
-        return clean
-
-
 class Framer:
     """Cuts a bus into frames. An edge is judged only once the 300 ns after it are known."""
 
     def __init__(self) -> None:
-        self._filters: list[_SpikeFilter] = []
+        self._filters: list[SpikeFilter] = []
         self._start: int | None = None
         self._pieces: list[tuple[Times, Times, Values]] = []
         self._end = 0
@@ -78,7 +62,7 @@ class Framer:
     def feed(self, scl: Trace, sda: Trace, end: int) -> list[Frame]:
         """The frames that are known to be over by `end`."""
         self._end = end
-        self._filters = self._filters or [_SpikeFilter(scl.initial), _SpikeFilter(sda.initial)]
+        self._filters = self._filters or [SpikeFilter(scl.initial, SPIKE), SpikeFilter(sda.initial, SPIKE)]
         if not len(scl) + len(sda) + sum(len(line.held) for line in self._filters):
             return []
         return self._cut(scl, sda, end - SDA_LEAD - SPIKE - 1)
