@@ -1,0 +1,1 @@
+"""`ledverif replay`: a script or a capture, through RTL and model."""

@@ -1,0 +1,82 @@
+"""Current against time, a row a channel. Needs the `plot` extra."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ledverif.flows.replay.outline import BINS, Outline, Outlines
+from ledverif.models.trace import Trace
+from ledverif.models.units import MS, US, S, format_time
+
+_COLOURS = {"R": "#c62828", "G": "#2e7d32", "B": "#1565c0"}
+_PLAIN = "#37576b"
+_FILL, _PEAK = 0.4, 0.12
+
+
+def draw(outlines: Outlines, title: str, path: Path, file_format: str) -> None:
+    """A channel with few edges is drawn exactly. Else its mean and peak are, with some periods alongside."""
+    averaged = any(outline.exact is None for outline in outlines.channels.values())
+    detail = outlines.detail if averaged else None
+    rows = len(outlines.channels)
+    figure = Figure(figsize=(13, 1.2 + rows * (1.5 if rows <= 4 else 0.62)), dpi=110, layout="constrained")
+    widths = [4, 1] if detail else [1]
+    grid = figure.subplots(rows, len(widths), sharex="col", sharey=True, squeeze=False, width_ratios=widths)
+    unit, unit_name = _unit_for(outlines.end)
+    for axes, (name, outline) in zip(grid, outlines.channels.items(), strict=True):
+        letter = re.fullmatch(r"LED([RGB])\d", name)
+        colour = _COLOURS[letter[1]] if letter else _PLAIN
+        _draw_whole(axes[0], outline, outlines.end, unit, colour)
+        axes[0].set_ylabel(f"{name}\nmA", rotation=0, ha="right", va="center")
+        if detail:
+            _draw_exact(axes[1], detail.currents[name], detail.start, detail.end, colour)
+            axes[0].axvline(detail.start / unit, color="0.4", linewidth=0.7, linestyle=":")
+        for panel in axes:
+            panel.grid(color="0.92")
+            panel.set_axisbelow(True)
+            panel.spines[["top", "right"]].set_visible(False)
+    top = max(outline.peaks.max() for outline in outlines.channels.values()) or 1
+    grid[0][0].set(xlim=(0, outlines.end / unit), ylim=(-0.04 * top, 1.1 * top))
+    grid[-1][0].set_xlabel(f"time ({unit_name})")
+    grid[-1][0].locator_params(axis="x", nbins=12, steps=[1, 2, 5, 10])
+    if detail:
+        grid[0][1].set_title("PWM at the dotted line", fontsize="medium")
+        grid[-1][1].set_xlabel(
+            f"{_unit_for(detail.end - detail.start)[1]} after {format_time(detail.start // US * US)}"
+        )
+        grid[-1][1].margins(x=0)
+    if averaged:
+        keys = [
+            Patch(color=_PLAIN, alpha=alpha, label=text) for alpha, text in ((0.6, "mean"), (_PEAK, "peak"))
+        ]
+        figure.legend(handles=keys, loc="outside lower left", ncols=2, frameon=False)
+    figure.suptitle(title, parse_math=False)
+    figure.savefig(path, format=file_format)
+
+
+def _unit_for(span: int) -> tuple[int, str]:
+    return (S, "s") if span >= S else (MS, "ms") if span >= MS else (US, "µs")
+
+
+def _draw_whole(axes: Any, outline: Outline, end: int, unit: int, colour: str) -> None:
+    times, means = outline.means()
+    if outline.exact is not None:
+        times, means = np.concatenate(([0], outline.exact.times, [end])), outline.exact.levels
+    else:
+        axes.stairs(outline.peaks, np.linspace(0, end, BINS + 1) / unit, fill=True, color=colour, alpha=_PEAK)
+    _draw_steps(axes, times / unit, means, colour)
+
+
+def _draw_exact(axes: Any, current: Trace, start: int, end: int, colour: str) -> None:
+    times = np.concatenate(([start], current.times, [end])) - start // US * US
+    _draw_steps(axes, times / _unit_for(end - start)[0], current.levels, colour)
+
+
+def _draw_steps(axes: Any, times: np.ndarray, levels: np.ndarray, colour: str) -> None:
+    axes.stairs(levels, times, fill=True, color=colour, alpha=_FILL, linewidth=0)
+    axes.stairs(levels, times, baseline=None, color=colour, linewidth=1.1)
