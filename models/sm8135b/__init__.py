@@ -24,7 +24,7 @@ CHIP = Chip(
     outputs=(
         Pin("MODE", "mode_o", width=2),
         Pin("LEVEL", "level_o", width=4),
-        Pin("SINK", "sink_o", width=4),
+        Pin("SINK", "sink_o", width=4, bit_names=CHANNELS),
         Pin("PUMP", "pump_o", gated_clock=True),
     ),
     reset="POR_N",
