@@ -17,6 +17,7 @@ from ledverif.models.an30259.registers import (
     pointer,
     written,
 )
+from ledverif.models.clock import NEVER
 from ledverif.models.trace import Trace
 from ledverif.models.units import US, S
 from ledverif.tb.bench import Bench
@@ -114,15 +115,15 @@ def period_start(on: int, period: float) -> int:
 
 def duties(gate: Trace, on: int, periods: int) -> list[int]:
     """For how many of its 128 ticks each PWM period was lit."""
+    gate = gate.between(on, NEVER)
+    if not len(gate):
+        return [PERIOD * gate.initial] * periods
     rises = gate.rises()
-    rises = rises[rises > on]
-    if not len(rises):
-        return [0] * periods
-    lag = (rises[0] - on) % PWM_PERIOD
+    lag = (rises[0] - on) % PWM_PERIOD if len(rises) else (gate.times[0] - on) % TICK + TICK
     assert lag < AT_ONCE, "the first pulse is not a whole number of periods after ON"
     bounds = on + lag + np.arange(periods + 1) * PWM_PERIOD
-    times = np.append(gate.times, max(bounds[-1], gate.times[-1]))
-    lit_so_far = np.append(0, np.cumsum(np.diff(times) * gate.values))
+    times = np.concatenate(([on], gate.times, [max(bounds[-1], gate.times[-1])]))
+    lit_so_far = np.append(0, np.cumsum(np.diff(times) * gate.levels))
     lit: list[int] = np.rint(np.diff(np.interp(bounds, times, lit_so_far)) / TICK).astype(int).tolist()
     return lit
 

@@ -126,7 +126,7 @@ async def equal_or_inverted_duty_codes_drop_a_slope(tb):
         assert await tb.fade(40, min=low, mid=mid, max=high, **times) == expected, (low, mid, high)
 
 
-@test(**SWEEP)
+@test(**SWEEP, long=True)
 async def every_order_of_duty_codes_has_the_right_ends(tb):
     tb.allow_warnings("zero-total-time")
     for high in range(16):

@@ -1,5 +1,7 @@
 """Seeded random stimulus. The scoreboard does nearly all the checking."""
 
+from itertools import product
+
 import numpy as np
 
 from ledverif.models.an30259.registers import ADDRESS, CHANNELS, DEFAULTS, Register, led
@@ -62,7 +64,7 @@ async def random_settings_at_random_times(tb):
     await reprogram(tb, writes=60)
 
 
-@test(parameters=SHORT_TIME, simulators=["verilator"])
+@test(parameters=SHORT_TIME, simulators=["verilator"], long=True)
 async def a_second_of_random_settings(tb):
     await reprogram(tb, writes=1500)
 
@@ -72,14 +74,18 @@ async def random_pin_modes_under_a_random_signal(tb):
     rng = tb.random
     tb.allow_warnings("fPWM")
     await tb.start(*({"min": rng.randrange(1, 8), "dt1": 0, "tt1": 1, "tt2": 1} for _ in CHANNELS))
-    end = tb.now + 10 * MS
-    tb.play({"CLKPWM": random_pulses(rng, tb.now, end, count=12_000, longest=500 * NS)})
+    changes = list(product([0x00, 0x20, 0x28, 0x30], repeat=2))
+    end = tb.now + 7 * MS
+    tb.play({"CLKPWM": random_pulses(rng, tb.now, end, count=8000, longest=500 * NS)})
     with tb.recording() as pins:
-        while tb.now < end:
-            await tb.write(Register.SEL, rng.choice([0x00, 0x18, 0x20, 0x20, 0x28, 0x30, 0x30, 0x38]))
-            if rng.random() < 0.3:
-                await tb.write(Register.LEDON, rng.choice([0x00, 0x77, 0x77, rng.randrange(256)]))
-            await tb.wait(rng.randrange(20 * US))
+        for old, new in rng.sample(changes, len(changes)):
+            await tb.write(Register.LEDON, 0x00)
+            await tb.write(Register.LEDON, 0x17 | rng.randrange(2) << 6)
+            for mode in (old, new):
+                ignored = {0x00: 0x18, 0x28: 0x10}.get(mode, 0) & rng.randrange(256)
+                await tb.write(Register.SEL, mode | ignored)
+                await tb.wait(rng.randrange(60 * US))
+        await tb.wait_until(end)
     assert all(len(pins[name]) for name in (*CHANNELS, "CLKPWM_OUT"))
 
 
@@ -126,6 +132,6 @@ async def the_chip_recovers_from_a_bus_out_of_specification(tb):
     await survive_noise(tb, transfers=200)
 
 
-@test(parameters=SHORT_TIME, simulators=["verilator"])
+@test(parameters=SHORT_TIME, simulators=["verilator"], long=True)
 async def thousands_of_transfers_out_of_specification(tb):
     await survive_noise(tb, transfers=3000)

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from ledverif.models.an30259.registers import CHANNELS, Register, led
+from ledverif.models.an30259.registers import CHANNELS, ChannelCodes, Register, led
 from ledverif.tb.an30259.bench import (
     AT_ONCE,
     PWM_PERIOD,
@@ -128,13 +128,16 @@ async def turning_off_and_a_new_current_act_at_once(tb):
         assert all(pins[name].final == 0 and on < pins[name].times[-1] < off + AT_ONCE for name in CHANNELS)
 
 
-@test(parameters=SHORT_TIME, simulators=["verilator"])
+@test(parameters=SHORT_TIME, simulators=["verilator"], long=True)
 async def any_setting_may_be_rewritten_in_any_phase_of_a_fade(tb):
     tb.allow_warnings("zero-total-time")
-    moments = {"delay": 9, "1": 26, "2": 42, "top": 55, "3": 66, "4": 82, "bottom": 95}
-    for field, moment in product(["slope", "dlysel", "delay", *SHAPE], moments.values()):
-        code = {"slope": 0, "dlysel": 1}.get(field, tb.random.choice([0, 1, 2, 3, tb.random.randrange(16)]))
-        seen = await rewritten(tb, moment + 45, {"delay": 1}, (moment, {field: code}))
-        assert seen[: moment + 1] == ([0] * 20 + RISING + FALLING)[: moment + 1]
-        top = 128 if field == "slope" else 8 * code + 7 if field == "max" else 39
-        assert max(seen[moment + 1 :]) <= top, (field, code, moment)
+    moments = {"delay": 9, "1": 26, "2": 42, "top": 55, "3": 66, "4": 82, "bottom": 95, "constant": 24}
+    for field, (phase, moment) in product(ChannelCodes._fields, moments.items()):
+        codes = SHAPE | {"on": 1, "slope": int(phase != "constant"), "dlysel": 0, "delay": 1, "cc": 100}
+        choices = range(2) if field in ("on", "slope", "dlysel") else range(1, 16)
+        code = tb.random.choice([code for code in choices if code != codes[field]])
+        seen = await rewritten(tb, moment + 25, codes, (moment, {field: code}))
+        undisturbed = [0] * 20 + (RISING + FALLING if codes["slope"] else [128] * 80)
+        assert seen[:moment] == undisturbed[:moment]
+        codes[field] = code
+        assert max(seen[moment + 1 :]) <= codes["on"] * (8 * codes["max"] + 7 if codes["slope"] else 128)
