@@ -12,6 +12,7 @@ from ledverif.models.errors import InputError
 COMMANDS = {
     "sim": ("ledverif.flows.sim", "run the chips' test suites, with RTL and model compared on every cycle"),
     "replay": ("ledverif.flows.replay.command", "play a script or a capture to a chip, and show its light"),
+    "check": ("ledverif.flows.check.command", "say whether a captured board does what the model expects"),
     "signoff": ("ledverif.flows.signoff.command", "measure coverage, run the proofs, and hunt mutants"),
     "bench": ("ledverif.flows.bench", "measure speed and memory"),
 }

@@ -1,0 +1,1 @@
+"""`ledverif check`: whether a board's outputs are what the model expects from its inputs."""

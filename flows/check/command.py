@@ -1,0 +1,100 @@
+"""The command line of `ledverif check`."""
+
+import argparse
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+from ledverif.flows.check import summary
+from ledverif.flows.check.board import Capture
+from ledverif.flows.check.estimates import without_delays
+from ledverif.flows.check.fit import fit
+from ledverif.flows.readers import Recording
+from ledverif.flows.readers.text import UNITS, quote
+from ledverif.flows.readers.wiring import Wire, Wiring
+from ledverif.flows.replay.findings import DIFFERENT_ANSWERS
+from ledverif.flows.replay.progress import progress_bar
+from ledverif.flows.replay.reporter import Request
+from ledverif.flows.replay.runners import run_on_model
+from ledverif.flows.replay.stimulus import add_input_arguments, describe, load
+from ledverif.models.chip import Chip
+from ledverif.models.errors import InputError
+from ledverif.models.trace import UNKNOWN, Trace
+from ledverif.models.units import NS, US, format_time
+
+_WIDEST_TOLERANCE = 100 * US
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    parser.add_argument(
+        "--tolerance",
+        default="0ns",
+        metavar="TIME",
+        help="how much further an edge may be from the model's, as in 100ns, for a real part's own delays",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    tolerance = _tolerance(args.tolerance)
+    stimulus, recording, wiring = load(args, outputs=True)
+    chip = stimulus.chip
+    outputs = _outputs(args.file, chip, recording, wiring)
+    print(*describe(args.file, stimulus, recording, wiring), sep="\n", file=sys.stderr)
+    capture, delays = Capture(stimulus, outputs, tolerance), {}
+    if not capture.cycle:
+        capture, delays = without_delays(capture)
+
+    with tempfile.TemporaryDirectory(prefix="ledverif-") as folder, progress_bar(stimulus.end) as progress:
+        findings = run_on_model(stimulus, Request(Path(folder)), lambda time: progress(time // 2)).findings
+        found = fit(capture, lambda time: progress((stimulus.end + time) // 2))
+    if not found.disagreement and not len(capture.output_times):
+        raise InputError(
+            f"{args.file}: no output changes, and the model expects none to: there is nothing to check"
+        )
+    answers = sorted(findings.warnings.pop(rule) for rule in DIFFERENT_ANSWERS if rule in findings.warnings)
+    print(*findings.lines(), sep="\n", file=sys.stderr)
+
+    if capture.cycle:
+        print(summary.oscillator(capture, found))
+    else:
+        print("delay:", ", ".join(f"{pin} {format_time(delay // NS * NS)}" for pin, delay in delays.items()))
+    print(
+        f"allowance: {format_time(capture.allowance // NS * NS)} on each edge",
+        *summary.table(capture, found),
+        sep="\n",
+    )
+    if found.disagreement:
+        print(summary.disagreement(capture, found.disagreement))
+    for answer in answers:
+        print(f"on the bus, at {format_time(answer.time)}: {answer.detail}")
+    if found.disagreement or answers:
+        print("FAIL: the board differs from the model")
+        return 1
+    print(f"PASS: all {len(capture.output_times):,} output edges are where the model expects them")
+    return 0
+
+
+def _outputs(path: Path, chip: Chip, recording: Recording, wiring: Wiring) -> dict[Wire, Trace]:
+    """The captured outputs. A chip starts dark, so lights that all start high are taken as active low."""
+    wires = [wire for wire in wiring.found if wire.pin in chip.outputs]
+    if not wires:
+        cause = f"no channel is an output of the chip, such as {chip.channels[0]}; pins: {wiring}"
+        raise InputError(f"{path}: {cause}. Name one with --pin {chip.channels[0]}=CHANNEL")
+    lights = [wire for wire in wires if wire.name in chip.channels]
+    firsts = {_first_level(recording.channels[wiring.found[wire]]) for wire in lights}
+    if firsts - {UNKNOWN} == {1} and wiring.inverted.isdisjoint(lights):
+        wiring.inverted.update(lights)
+    return {wire: wiring.trace(wire, recording.channels, undriven=0) for wire in wires}
+
+
+def _first_level(trace: Trace) -> int:
+    return int(trace.values[0] if trace.initial == UNKNOWN and len(trace) else trace.initial)
+
+
+def _tolerance(text: str) -> int:
+    found = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([nu]s)", text.lower().replace("µ", "u"))
+    if not found or float(found[1]) * UNITS[found[2]] > _WIDEST_TOLERANCE:
+        raise InputError(f"--tolerance {quote(text)}: expected a time such as 100ns or 1.5us, up to 100us")
+    return round(float(found[1]) * UNITS[found[2]])
