@@ -10,12 +10,13 @@ JOBS_OPTION = $(call option,--jobs,$(JOBS))
 SIM_OPTIONS = $(strip $(CHIP_OPTION) $(call option,--seed,$(SEED)) $(call option,-k,$(K)) $(JOBS_OPTION) \
 	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves))
 
-.PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench signoff clean
+.PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench signoff fpga flash clean
 .NOTPARALLEL:
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
 	@echo 'Variables: CHIP=an30259a SIM=verilator|icarus SEED=n K=name WAVES=1 JOBS=n SHARD=i/n'
+	@echo '           BOARD=icebreaker|ulx3s SCRIPT=file SIMULATE=rtl|gates'
 
 setup: .venv/has-base ## Install the ledverif command, as .venv/bin/ledverif
 
@@ -35,6 +36,15 @@ bench: .venv/has-base ## Measure speed and memory, into build/bench.json
 
 signoff: .venv/has-synth ## Measure what the tests are worth, into build/signoff/report.html
 	$(LEDVERIF) signoff $(strip $(CHIP_OPTION) $(JOBS_OPTION) $(call option,--seed,$(SEED)))
+
+SCRIPT_OPTION = $(call option,--script,$(SCRIPT))
+
+fpga: .venv/has-synth ## Build the bitstreams, into build/fpga/; with SIMULATE, simulate the boards
+	$(LEDVERIF) fpga $(strip $(CHIP_OPTION) $(call option,--board,$(BOARD)) $(SCRIPT_OPTION) $(JOBS_OPTION) \
+		$(call option,--simulate,$(SIMULATE)))
+
+flash: .venv/has-synth ## Load CHIP's bitstream into BOARD, with openFPGALoader
+	$(LEDVERIF) flash --chip '$(CHIP)' --board '$(BOARD)' $(SCRIPT_OPTION)
 
 lint: lint-python lint-hdl ## Run ruff, mypy, Verilator -Wall and Verible
 

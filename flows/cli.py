@@ -14,6 +14,8 @@ COMMANDS = {
     "replay": ("ledverif.flows.replay.command", "play a script or a capture to a chip, and show its light"),
     "check": ("ledverif.flows.check.command", "say whether a captured board does what the model expects"),
     "signoff": ("ledverif.flows.signoff.command", "measure coverage, run the proofs, and hunt mutants"),
+    "fpga": ("ledverif.flows.fpga.command", "build bitstreams for FPGA boards, or simulate the boards"),
+    "flash": ("ledverif.flows.fpga.flash", "load one bitstream into a board, with openFPGALoader"),
     "bench": ("ledverif.flows.bench", "measure speed and memory"),
 }
 """Each command's module, which has `add_arguments(parser)` and `run(args) -> status`, and its summary."""

@@ -1,1 +1,1 @@
-"""FPGA bring-up."""
+"""Bitstreams for FPGA boards, and simulations of the board tops. docs/fpga.md is the guide."""

@@ -1,0 +1,30 @@
+// Passes level_i of every FULL cycles in which lit_i is high, evenly spread.
+//
+// It stands still while lit_i is low. So it cannot beat against a PWM, and a chain of dimmers multiplies.
+`default_nettype none
+
+module dimmer #(
+    parameter integer FULL = 255
+) (
+    input  wire                      clk_i,
+    input  wire                      rst_ni,
+    input  wire                      lit_i,
+    input  wire [$clog2(FULL+1)-1:0] level_i,
+    output reg                       lit_o
+);
+
+  localparam integer BITS = $clog2(FULL + 1);
+
+  reg  [BITS-1:0] owed_q;
+  wire [  BITS:0] sum = {1'b0, owed_q} + {1'b0, level_i};
+  wire            due = sum >= FULL[BITS:0];
+
+  always @(posedge clk_i) begin
+    lit_o <= lit_i && due;
+    if (!rst_ni) owed_q <= 0;
+    else if (lit_i) owed_q <= due ? sum[BITS-1:0] - FULL[BITS-1:0] : sum[BITS-1:0];
+  end
+
+endmodule
+
+`default_nettype wire

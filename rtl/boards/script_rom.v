@@ -1,0 +1,23 @@
+// The script, in block RAM. flows/fpga/script.py writes the file.
+`default_nettype none
+
+// It stays a module in the netlist, so that this text can stand in for RAM cells that have no model.
+(* keep_hierarchy *)
+module script_rom #(
+    parameter integer WIDTH = 1,
+    parameter integer STEPS = 2
+) (
+    input  wire                     clk_i,
+    input  wire [$clog2(STEPS)-1:0] address_i,
+    output reg  [        WIDTH-1:0] step_o
+);
+
+  (* rom_style = "block" *) reg [WIDTH-1:0] steps[0:STEPS-1];
+
+  initial $readmemh("script.hex", steps);
+
+  always @(posedge clk_i) step_o <= steps[address_i];
+
+endmodule
+
+`default_nettype wire

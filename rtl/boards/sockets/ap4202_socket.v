@@ -1,0 +1,60 @@
+// The AP4202 on a board. flows/fpga/sockets.py names the pins, in this order.
+`default_nettype none
+
+module ap4202_socket #(
+    parameter integer BOARD_HZ = 12_000_000
+) (
+    input  wire        clk_i,
+    input  wire        rst_ni,
+    input  wire        heat_i,
+    input  wire [10:0] pins_i,
+    output wire [20:0] level_o,
+    output wire [20:0] drive_o,
+    output wire [ 7:0] lamps_o
+);
+
+  wire oscillator, rxd, rxd_oe, unused_vdc1_en;
+  wire [8:0] led;
+
+  oscillator #(
+      .BOARD_HZ(BOARD_HZ),
+      .HZ      (1_400_000)
+  ) u_oscillator (
+      .clk_i(clk_i),
+      .clk_o(oscillator)
+  );
+
+  ap4202 u_core (
+      .clk_i     (oscillator),
+      .rst_ni    (rst_ni),
+      .sck_i     (pins_i[0]),
+      .csb_i     (pins_i[1]),
+      .txd_i     (pins_i[2]),
+      .a_i       (pins_i[7:3]),
+      .scien_i   (pins_i[8]),
+      .drset_i   (pins_i[9]),
+      .pwmset_i  (pins_i[10]),
+      .uvlo_i    (1'b0),
+      .tsd_i     (heat_i),
+      .overload_i(9'd0),
+      .rxd_o     (rxd),
+      .rxd_oe_o  (rxd_oe),
+      .led_o     (led),
+      .vdc1_en_o (unused_vdc1_en)
+  );
+
+  assign level_o = {9'd0, rxd, 11'd0};
+  assign drive_o = {led, rxd_oe, 11'd0};
+
+  // Resistors set this chip's currents, so there is no code to show. The lamps start from the far end, and
+  // so show the channels that a small board has no header pins for.
+  genvar n;
+  generate
+    for (n = 0; n < 8; n = n + 1) begin : g_lamp
+      assign lamps_o[n] = led[8-n];
+    end
+  endgenerate
+
+endmodule
+
+`default_nettype wire
