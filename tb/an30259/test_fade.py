@@ -76,7 +76,7 @@ async def every_delay_code_holds_off_both_modes(tb):
         for slope, first_duty in ((0, 128), (1, 8)):
             for codes in every_code():
                 settings = {"dlysel": dlysel, "slope": slope, "min": 1}
-                seen = await tb.fades(unit * max(codes) + 1, *(settings | {"delay": code} for code in codes))
+                seen = await tb.fades(unit * max(codes) + 2, *(settings | {"delay": code} for code in codes))
                 for duties, code in zip(seen, codes, strict=True):
                     assert duties[: unit * code + 1] == [0] * unit * code + [first_duty]
 

@@ -72,6 +72,9 @@ async def the_pointer_advances_only_with_bit_7_set(tb):
     assert list(await tb.i2c.read(ADDRESS, 3, after_writing=[0x03])) == [3, 3, 3]
     assert list(await tb.i2c.read(ADDRESS, 3, after_writing=[0x83])) == [3, 0, 0]
 
+    await tb.i2c.write(ADDRESS, [0x84, 4])
+    assert list(await tb.i2c.read(ADDRESS, 2)) == [4, 0]
+
     tb.expect_warning("no-such-register")
     await tb.i2c.write(ADDRESS, [0xFF, 0xAA, 0x00, 0x70, 0xC0])
     assert list(await tb.i2c.read(ADDRESS, 5)) == [0x00, 0x00, 0x70, 0xC0, 3], "7Fh wraps to 00h"
