@@ -28,6 +28,11 @@ RETRY_CYCLES = 2000
 VARIANT = {"RETRY_CYCLES": RETRY_CYCLES, "TABLE8_CODES": 1}
 """The one other set of parameters that tests build."""
 
+FRAME_WARNINGS = (
+    *("short-frame", "long-frame", "table8-code", "unknown-instruction"),
+    *("test-mode", "prohibited-line", "write-only-line"),
+)
+
 DARK, FULL = [0] * 9, [255] * 9
 MIXED = [0x81, 0x42, 0x24, 0x18, 0xF0, 0x0F, 0xCC, 0x33, 0xA7]
 OTHER = [0x7E, 0xBD, 0xDB, 0xE7, 0x0E, 0xF1, 0x35, 0xCA, 0x58]

@@ -104,7 +104,9 @@ async def clrb_empties_the_register_and_the_latch_at_once(tb):
 
 @test(levels=CASCADE | {CLRB: 0})
 async def clk_and_lat_do_nothing_while_clrb_is_low(tb):
-    await tb.cascade.load(bits_of(FULL))
+    for enb in (1, 0):
+        tb.set(ENB, enb)
+        await tb.cascade.load(bits_of(FULL))
     tb.set(CLRB, 1)
     assert await tb.shown() == DARK
     await tb.cascade.load(bits_of([0x77]))

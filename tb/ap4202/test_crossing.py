@@ -1,10 +1,12 @@
 """The bus at its limits against an oscillator at its own: data crosses whole, and no command is lost."""
 
+import itertools
+
 import numpy as np
 
 from ledverif.models.ap4202 import Frame, Line
 from ledverif.models.units import NS, US
-from ledverif.tb.ap4202.bench import ADDRESS, CASCADE, DARK, Ap4202Bench, bits_of
+from ledverif.tb.ap4202.bench import ADDRESS, CASCADE, DARK, FULL, MIXED, Ap4202Bench, bits_of
 
 test = Ap4202Bench.test
 SLOWEST, FASTEST = (0.9,), (1.1,)
@@ -94,3 +96,29 @@ async def csb_rising_with_an_oscillator_edge_belongs_to_the_next(tb):
             await tb.sci.send_ending_at(Frame.all_off(ADDRESS), tb.clock.time_of(cycle) + offset)
             await tb.cycles(4)
         assert list(pins["LED"]) == [(tb.clock.time_of(cycle + edges), 0)]
+
+
+@test(clock_scales=SLOWEST)
+async def every_command_may_follow_every_other_after_100_ns(tb):
+    commands = [
+        lambda: Frame.write(ADDRESS, tb.random_levels(3), Line.RGB1),
+        lambda: Frame.write(ADDRESS, tb.random_levels(), reflect=False),
+        lambda: Frame.read(ADDRESS),
+        Frame.latch,
+        lambda: Frame.all_off(ADDRESS),
+    ]
+    for first, second in itertools.product(commands, repeat=2):
+        await tb.sci.stream([Frame.write(ADDRESS, FULL), Frame.write(ADDRESS, MIXED, reflect=False)])
+        await tb.wait(610 * US)
+        await tb.sci.stream(pair := [first(), second()])
+        stored, reflected = list(MIXED), list(FULL)
+        for frame in pair:
+            if frame.is_all_off:
+                reflected = list(DARK)
+            elif frame == Frame.latch():
+                reflected = list(stored)
+            elif frame.rw and frame.line == Line.RGB1:
+                stored[3:6] = reflected[3:6] = frame.data
+            elif frame.rw:
+                stored = list(frame.data)
+        assert (await tb.shown(), await tb.read()) == (reflected, stored)

@@ -1,5 +1,7 @@
 """Resets and protection: sections 10.6 to 10.8, with every column of Table 14."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -9,7 +11,9 @@ from ledverif.models.units import MS, NS, US, S
 from ledverif.tb.ap4202.bench import (
     ADDRESS,
     CASCADE,
+    CLRB,
     DARK,
+    ENB,
     FULL,
     MIXED,
     OTHER,
@@ -191,3 +195,17 @@ async def the_shortest_pulse_is_enough_to_trip(tb):
     tb.set("OVERLOAD", 0x1FF)
     starts, _ = (await tb.watch(6 * RETRY_CYCLES * tb.clock.period))["LED"].pulses()
     assert len(starts) == 4
+
+
+@test(levels=CASCADE)
+async def whatever_darkens_the_leds_does_so_at_once_from_any_state(tb):
+    for pin, levels in itertools.product(("UVLO", "TSD", ENB, CLRB, "POR_N"), (DARK, [255, 0, 0] * 3, FULL)):
+        await tb.cascade.load(bits_of(levels))
+        await tb.wait(550 * US)
+        rest = tb.level(pin)
+        tb.set(pin, 1 - rest)
+        await tb.wait(1)
+        assert tb.level("LED") == 0
+        tb.set(pin, rest)
+        await tb.wait(3 * MS if pin == "POR_N" else US)
+        assert await tb.shown() == (DARK if pin in (CLRB, "POR_N") else levels)

@@ -6,17 +6,22 @@ from ledverif.models.ap4202 import Frame, Line
 from ledverif.models.ap4202.frame import targets
 from ledverif.models.trace import UNKNOWN, Trace
 from ledverif.models.units import MS, NS, US
-from ledverif.tb.ap4202.bench import ADDRESS, CASCADE, CLRB, ENB, VARIANT, Ap4202Bench, bits_of
+from ledverif.tb.ap4202.bench import (
+    ADDRESS,
+    CASCADE,
+    CLRB,
+    ENB,
+    FRAME_WARNINGS,
+    VARIANT,
+    Ap4202Bench,
+    bits_of,
+)
 from ledverif.tb.ap4202.sci import SciTiming
 from ledverif.tb.shift import ShiftTiming
 
 test = Ap4202Bench.test
 
 DURATION = 30 * MS
-FRAME_WARNINGS = (
-    *("short-frame", "long-frame", "table8-code", "unknown-instruction"),
-    *("test-mode", "prohibited-line", "write-only-line"),
-)
 
 
 def random_frame(tb):

@@ -85,6 +85,9 @@ async def each_line_address_writes_its_own_channels(tb):
         await tb.write(data, line)
         expected = [old if place is None else data[place] for old, place in zip(MIXED, places, strict=True)]
         assert await tb.shown() == await tb.read() == expected, f"line {line:04b}"
+        await tb.write(MIXED)
+        await tb.write(data, line, reflect=False)
+        assert (await tb.shown(), await tb.read()) == (MIXED, expected), f"line {line:04b}"
 
 
 @test()
@@ -190,7 +193,8 @@ async def rxd_floats_except_for_the_data_of_a_read(tb, rests_high):
     with tb.recording() as pins:
         await tb.write(MIXED)
         await tb.sci.stream([Frame.read(ADDRESS - 1), Frame.all_off(ADDRESS), Frame.latch()])
-        assert await tb.read() == MIXED
+        await tb.write(OTHER, reflect=False)
+        assert await tb.read() == OTHER
     [driven], [released] = pins["RxD_OE"].rises(), pins["RxD_OE"].falls()
     assert driven == pins["SCK"].rises()[-72] - 100 * NS
     assert released == (pins["CSB"].rises() if rests_high else pins["SCK"].falls())[-1]
