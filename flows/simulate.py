@@ -34,37 +34,51 @@ def simulate(
     The log and any waves land in `folder`. `progress` is called now and then with the chip's time.
     """
     folder = folder.resolve()
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "job.pickle").write_bytes(pickle.dumps(job))
-    (folder / "outcomes.pickle").write_bytes(b"")
-    (folder / "progress").write_bytes(bytes(8))
-    if program.simulator == "verilator":
-        plusargs = ["+verilator+rand+reset+2", f"+verilator+seed+{job.seed % (2**31 - 1) + 1}", *plusargs]
-    environment = cocotb_environment(program.top, "ledverif.tb.entry", job.seed)
-    environment |= {**program.environment, JOB_VARIABLE: str(folder)}
-
-    with (folder / LOG).open("wb") as log:
-        process = subprocess.Popen(
-            [*program.command, *plusargs],
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=subprocess.STDOUT,
-        )
+    process = launch(program, job, folder, plusargs=plusargs)
     try:
         trouble = _wait(process, folder, timeout, progress)
     finally:
         process.kill()
         process.wait()
 
-    outcomes = _read_outcomes(folder / "outcomes.pickle")
+    outcomes = read_outcomes(folder)
     if not any(outcome.error for outcome in outcomes) and (trouble or len(outcomes) < len(job.cases)):
         del outcomes[len(job.cases) - 1 :]
         tail = "\n".join((folder / LOG).read_text(errors="replace").splitlines()[-20:])
         error = f"the simulator {trouble or 'stopped before the test ended'}; its last words:\n{tail}"
         outcomes.append(Outcome(job.cases[len(outcomes)].name, error))
     return outcomes
+
+
+def launch(
+    program: Program,
+    job: Job,
+    folder: Path,
+    *,
+    plusargs: Sequence[str] = (),
+    module: str = "ledverif.tb.entry",
+    environment: Mapping[str, str] | None = None,
+    pass_fds: Sequence[int] = (),
+) -> "subprocess.Popen[bytes]":
+    """Start a simulator on a job, with `module` for cocotb to load. The folder's path must be absolute."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "job.pickle").write_bytes(pickle.dumps(job))
+    (folder / "outcomes.pickle").write_bytes(b"")
+    (folder / "progress").write_bytes(bytes(8))
+    if program.simulator == "verilator":
+        plusargs = ["+verilator+rand+reset+2", f"+verilator+seed+{job.seed % (2**31 - 1) + 1}", *plusargs]
+    variables = cocotb_environment(program.top, module, job.seed)
+    variables |= {**program.environment, **(environment or {}), JOB_VARIABLE: str(folder)}
+    with (folder / LOG).open("wb") as log:
+        return subprocess.Popen(
+            [*program.command, *plusargs],
+            cwd=folder,
+            env=variables,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=subprocess.STDOUT,
+            pass_fds=pass_fds,
+        )
 
 
 def cocotb_environment(top: str, module: str, seed: int = 0) -> dict[str, str]:
@@ -117,9 +131,9 @@ def _wait(
         return f"exited with status {status}" if status else None
 
 
-def _read_outcomes(path: Path) -> list[Outcome]:
+def read_outcomes(folder: Path) -> list[Outcome]:
     outcomes = []
-    with path.open("rb") as file:
+    with (folder / "outcomes.pickle").open("rb") as file:
         try:
             while True:
                 outcomes.append(pickle.load(file))

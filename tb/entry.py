@@ -38,8 +38,8 @@ async def run_case(dut: HierarchyObject, case: Case) -> None:
 
 
 def _root_cause(bench: Bench | None, error: BaseException) -> BaseException:
-    """A mismatch says more than the assertion that it went on to break."""
-    if bench and isinstance(error, AssertionError):
+    """A mismatch says more than the error that it went on to cause."""
+    if bench and isinstance(error, Exception):
         try:
             bench.check()
         except Exception as earlier:

@@ -11,6 +11,7 @@ from ledverif.flows.cache import build_root
 from ledverif.flows.signoff.code import measure_code
 from ledverif.flows.signoff.functional import measure_functional
 from ledverif.flows.signoff.measure import Measure, State
+from ledverif.flows.signoff.mutation.hunt import measure_mutation
 from ledverif.flows.signoff.proofs import measure_proofs
 from ledverif.flows.signoff.requirements import check_plan, measure_requirements
 from ledverif.flows.signoff.simulators import compare_simulators
@@ -25,6 +26,7 @@ PARTS: Mapping[str, Callable[[Subject], list[Measure]]] = {
     "requirements": measure_requirements,
     "functional": measure_functional,
     "code": measure_code,
+    "mutation": measure_mutation,
     "simulators": compare_simulators,
     "soak": soak,
 }
