@@ -3,16 +3,17 @@
 import argparse
 import json
 import os
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Callable, Mapping
+from dataclasses import fields
 from pathlib import Path
 
 from ledverif.flows.cache import build_root
 from ledverif.flows.signoff.code import measure_code
 from ledverif.flows.signoff.functional import measure_functional
-from ledverif.flows.signoff.measure import Measure, State
+from ledverif.flows.signoff.measure import Measure
 from ledverif.flows.signoff.mutation.hunt import measure_mutation
 from ledverif.flows.signoff.proofs import measure_proofs
+from ledverif.flows.signoff.report import render
 from ledverif.flows.signoff.requirements import check_plan, measure_requirements
 from ledverif.flows.signoff.simulators import compare_simulators
 from ledverif.flows.signoff.soak import soak
@@ -75,14 +76,17 @@ def run(args: argparse.Namespace) -> int:
                 results[subject.chip.name].append(measure)
                 _show(subject.chip.name, measure)
 
-    complete = set(wanted) == set(PARTS) and _is_full(settings)
-    fractions = {chip: {each.name: each.fraction for each in measures} for chip, measures in results.items()}
+    fractions = {chip: {each.name: each.fraction for each in results[chip]} for chip in results}
+    failed = [f"{chip} {each.name}" for chip in results for each in results[chip] if not each.passed]
+    if failed:
+        verdict = f"Failed: {', '.join(failed)}."
+    elif set(wanted) == set(PARTS) and _is_full(settings):
+        verdict = f"Signed off: {', '.join(results)}."
+    else:
+        verdict = "What ran has passed, but it was not a full sign-off."
     _write(summary, json.dumps(fractions, indent=2) + "\n")
-    failed = [
-        f"{chip} {each.name}" for chip, measures in results.items() for each in measures if not each.passed
-    ]
-    verdict = "Signed off" if complete else "These parts pass; it was not a full sign-off"
-    print(f"Failed: {', '.join(failed)}" if failed else verdict, f"Report: {report}", sep="\n")
+    _write(report, render(results, settings, verdict))
+    print(verdict, f"Report: {report}", sep="\n")
     return 1 if failed else 0
 
 
@@ -93,10 +97,8 @@ def _is_full(settings: Settings) -> bool:
 
 
 def _show(chip: str, measure: Measure) -> None:
-    figure = f"{measure.count(State.MET)}/{measure.total}"
-    excused = f", {count} excused" if (count := measure.count(State.EXCUSED)) else ""
     verdict = "pass" if measure.passed else "FAIL"
-    print(f"{chip:<10} {measure.name:<13}{verdict} {measure.percent:>7}  {figure}{excused}")
+    print(f"{chip:<10} {measure.name:<13}{verdict} {measure.percent:>7}  {measure.tally}")
     print(*(f"    {line}\n" for line in measure.holes()), sep="", end="", flush=True)
 
 

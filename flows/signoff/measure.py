@@ -50,6 +50,12 @@ class Measure:
         """Rounded down, so that a miss never reads as its target."""
         return f"{1000 * self.count(State.MET) // max(self.total, 1) / 10:g} %"
 
+    @property
+    def tally(self) -> str:
+        parts = [f"{self.count(State.MET)}/{self.total}"] if self.total else []
+        parts += [f"{excused} excused"] if (excused := self.count(State.EXCUSED)) else []
+        return ", ".join(parts) or "nothing to count"
+
     def groups(self) -> dict[str, list[Item]]:
         groups: dict[str, list[Item]] = {}
         for item in self.items:

@@ -1,13 +1,9 @@
 """Asking simulators that stay running (see `server.py`) to replay a tape on a mutant, or to run a test on it."""
 
 import math
-import os
-import pickle
 import signal
-import subprocess
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from multiprocessing import Pipe
 from pathlib import Path
