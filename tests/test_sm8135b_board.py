@@ -112,3 +112,8 @@ def test_the_loop_gives_flags_that_answer_the_outputs_however_time_is_cut(chunk)
     pieces = [loop.feed(part) for part in windows(CHIP.power_on, end, powered_up(CHIP, {"EN": en}), chunk)]
     for name, flag in board.feedback(whole, parts).items():
         assert whole[name] == flag == Trace.join([piece[name] for piece in pieces]), name
+
+
+@pytest.mark.parametrize(("degrees", "rules"), [(125, []), (126, ["TJ"])])
+def test_a_die_above_its_absolute_maximum_warns(degrees, rules):
+    assert [rule for rule, _ in board.check_parts({"temperature": degrees})] == rules

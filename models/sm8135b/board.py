@@ -124,7 +124,7 @@ def starvation_table(parts: Parts) -> int:
 def check_parts(parts: Parts) -> list[tuple[str, str]]:
     """A (rule, detail) for each part outside the datasheet's range. Impossible parts are an error."""
     parts = {**PARTS, **parts}
-    rset, vin, leds = parts["rset"], parts["vin"], parts["leds"]
+    rset, vin, leds, die = parts["rset"], parts["vin"], parts["leds"], parts["temperature"]
     if leds not in range(len(CHANNELS) + 1):
         raise InputError(f"leds={leds:g}: the SM8135B drives 0, 1, 2, 3 or 4 LEDs")
     for name in ("rset", "vin", "vf1", "vf2", "vf3", "vf4"):
@@ -137,5 +137,6 @@ def check_parts(parts: Parts) -> list[tuple[str, str]]:
         (rset < 60e3, "RSET", f"RSET is {rset / 1e3:g} kΩ; the least is 60 kΩ"),
         (total > 80, "IOUT", f"the LEDs take {total:.4g} mA at full brightness; the most is 80 mA"),
         (not 2.7 <= vin <= 4.6, "VIN", f"VIN is {vin:g} V; the range is 2.7 to 4.6 V"),
+        (die > 125, "TJ", f"the die is at {die:g} °C; the most is 125 °C, and VOUT stops above 170 °C"),
     )
     return [(rule, detail) for broken, rule, detail in checks if broken]
