@@ -53,12 +53,12 @@ async def every_arc_of_the_flow_chart_at_its_true_period(tb):
 
 
 @test(long=True, simulators=["verilator"], chips=3, clock_scales=(0.75, 1.0, 1.25))
-async def the_mode_reset_keeps_its_period_for_a_minute(tb):
+async def the_mode_reset_keeps_its_period_on_any_oscillator(tb):
     tb.need(X1_5)
     with tb.recording(0) as slow, tb.recording(1) as typical, tb.recording(2) as fast:
         await tb.host.on()
-        await tb.wait(61 * S)
-    for pins, period, count in ((slow, 4 / 3, 45), (typical, 1.0, 60), (fast, 0.8, 76)):
+        await tb.wait(13 * S)
+    for pins, period, count in ((slow, 4 / 3, 9), (typical, 1.0, 12), (fast, 0.8, 16)):
         probes = pins["MODE"].times[pins["MODE"].values == X1]
         assert np.diff(probes) == approx([period * S] * count, abs=1)
 

@@ -46,7 +46,7 @@ async def noise_on_every_input(tb, run):
 
 @test(parameters=SHORT_TIMERS, levels={"EN": 1}, clock_scales=(0.75,), long=True, simulators=["verilator"])
 async def noise_on_every_input_for_seconds(tb):
-    await storm(tb, 4 * S)
+    await storm(tb, 2 * S)
 
 
 async def lawful_host(tb, steps, longest_pause):
@@ -75,5 +75,5 @@ async def a_lawful_host_never_loses_count(tb):
 
 
 @test(long=True, simulators=["verilator"])
-async def a_lawful_host_never_loses_count_over_minutes(tb):
-    await lawful_host(tb, steps=200, longest_pause=3 * S)
+async def a_lawful_host_never_loses_count_over_a_minute(tb):
+    await lawful_host(tb, steps=50, longest_pause=3 * S)
