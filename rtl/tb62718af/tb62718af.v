@@ -40,11 +40,11 @@ module tb62718af (
 );
   // The serial port: the standard current, and each dot's correction.
   wire standard_top, dots_top;
-  wire [127:0] dots;
+  wire [95:0] dots;
 
   tb62718af_register #(
-      .WIDTH(1),
-      .DEPTH(8)
+      .BYTES(1),
+      .WIDTH(1)
   ) u_standard (
       .rst_ni(rst_ni),
       .shift_clk_i(si_clk_i),
@@ -56,8 +56,9 @@ module tb62718af (
   );
 
   tb62718af_register #(
+      .BYTES(16),
       .WIDTH(1),
-      .DEPTH(128)
+      .KEPT (6)
   ) u_dots (
       .rst_ni(rst_ni),
       .shift_clk_i(si_clk_i),
@@ -69,14 +70,7 @@ module tb62718af (
   );
 
   assign so_data_o = si_sel_i ? standard_top : dots_top;
-
-  genvar n;
-  generate
-    for (n = 0; n < 16; n = n + 1) begin : gen_dot
-      wire [1:0] unused_padding = dots[8*n+6+:2];
-      assign dac4_o[6*n+:6] = dcen_i ? dots[8*n+:6] : 6'd63;
-    end
-  endgenerate
+  assign dac4_o = dcen_i ? dots : {16{6'd63}};
 
   // The parallel port: the brightness of the whole chip, and each output's grey.
   wire [7:0] brightness_top, greys_top;
@@ -85,9 +79,9 @@ module tb62718af (
   wire [127:0] greys;
 
   tb62718af_register #(
+      .BYTES(1),
       .WIDTH(8),
-      .DEPTH(1),
-      .RESET_VALUE(8'h1f)
+      .RESET_BYTE(8'h1f)
   ) u_brightness (
       .rst_ni(rst_ni),
       .shift_clk_i(pi_clk_i),
@@ -99,8 +93,8 @@ module tb62718af (
   );
 
   tb62718af_register #(
-      .WIDTH(8),
-      .DEPTH(16)
+      .BYTES(16),
+      .WIDTH(8)
   ) u_greys (
       .rst_ni(rst_ni),
       .shift_clk_i(pi_clk_i),

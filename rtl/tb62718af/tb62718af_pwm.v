@@ -25,11 +25,14 @@ module tb62718af_pwm (
   end
 
   reg [127:0] greys_q;
+  reg [ 15:0] wanted_q;
   reg [  2:0] divider_q;
+  integer m, n;
 
   always @(negedge blank_i) begin
     greys_q   <= greys_i;
     divider_q <= divider_i;
+    for (m = 0; m < 16; m = m + 1) wanted_q[m] <= greys_i[8*m+:8] != 8'd0;
   end
 
   // Time since the start, in eighths of a count. It passes through every whole count, and may wrap.
@@ -37,15 +40,6 @@ module tb62718af_pwm (
   wire [10:0] eighths_d = eighths_q + 11'd8 - {8'd0, divider_q};
   reg         started_q;
   reg  [15:0] ended_q;
-  wire [15:0] due, wanted;
-
-  genvar n;
-  generate
-    for (n = 0; n < 16; n = n + 1) begin : gen_output
-      assign due[n] = greys_q[8*n+:8] == eighths_d[10:3];
-      assign wanted[n] = greys_q[8*n+:8] != 8'd0;
-    end
-  endgenerate
 
   // Only started_q can change at the first edge, so it does not matter how close to that edge BLANK falls.
   always @(posedge pwmclk_i or negedge armed) begin
@@ -57,13 +51,13 @@ module tb62718af_pwm (
       started_q <= 1'b1;
       if (started_q) begin
         eighths_q <= eighths_d;
-        ended_q   <= ended_q | due;
+        for (n = 0; n < 16; n = n + 1) if (greys_q[8*n+:8] == eighths_d[10:3]) ended_q[n] <= 1'b1;
       end
     end
   end
 
   // The gate closes before ended_q clears, so that a finished output cannot flash.
-  assign pulse_o = armed && started_q ? wanted & ~ended_q : 16'd0;
+  assign pulse_o = armed && started_q ? wanted_q & ~ended_q : 16'd0;
 endmodule
 
 `default_nettype wire

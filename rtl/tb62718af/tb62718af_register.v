@@ -1,10 +1,12 @@
-// One of the four data registers: a shift register of DEPTH words, and the latch behind it.
+// One of the four data registers: BYTES bytes that shift by WIDTH bits, and the latch behind them,
+// which keeps the low KEPT bits of each byte.
 `default_nettype none
 
 module tb62718af_register #(
+    parameter integer BYTES = 1,
     parameter integer WIDTH = 1,
-    parameter integer DEPTH = 8,
-    parameter [WIDTH*DEPTH-1:0] RESET_VALUE = 0
+    parameter integer KEPT = 8,
+    parameter [7:0] RESET_BYTE = 8'h00
 ) (
     input wire rst_ni,
     input wire shift_clk_i,
@@ -12,24 +14,24 @@ module tb62718af_register #(
     input wire selected_i,
     input wire [WIDTH-1:0] data_i,
     output wire [WIDTH-1:0] data_o,
-    output wire [WIDTH*DEPTH-1:0] latched_o
+    output wire [KEPT*BYTES-1:0] latched_o
 );
-  localparam integer Bits = WIDTH * DEPTH;
-
-  reg [Bits-1:0] shift_q, latched_q;
-  wire [Bits-1:0] shift_d;
+  reg [8*BYTES-1:0] shift_q;
+  wire [8*BYTES-1:0] shift_d;
+  reg [KEPT*BYTES-1:0] latched_q;
+  integer n;
 
   assign {data_o, shift_d} = {shift_q, data_i};
   assign latched_o = latched_q;
 
   always @(posedge shift_clk_i or negedge rst_ni) begin
-    if (!rst_ni) shift_q <= RESET_VALUE;
+    if (!rst_ni) shift_q <= {BYTES{RESET_BYTE}};
     else if (selected_i) shift_q <= shift_d;
   end
 
   always @(posedge latch_clk_i or negedge rst_ni) begin
-    if (!rst_ni) latched_q <= RESET_VALUE;
-    else if (selected_i) latched_q <= shift_q;
+    if (!rst_ni) latched_q <= {BYTES{RESET_BYTE[KEPT-1:0]}};
+    else if (selected_i) for (n = 0; n < BYTES; n = n + 1) latched_q[KEPT*n+:KEPT] <= shift_q[8*n+:KEPT];
   end
 endmodule
 
