@@ -23,7 +23,7 @@ class Ticks(Protocol):
 
 @dataclass(frozen=True)
 class Clock:
-    """A free-running clock. Rising edge n is at `start + floor(n / hz)`, in picoseconds, so it never drifts."""
+    """A free-running clock. Rising edge n is at `start + floor(n / hz)` picoseconds, so it never drifts."""
 
     hz: int
     start: int = 0

@@ -100,7 +100,7 @@ def _waive(
     found: Sequence[tuple[str, str, str, bool]],
     waivers: Sequence[LineWaiver | ToggleWaiver],
 ) -> Measure:
-    """`found` has each point's file, the text that a waiver must match, its name, and whether it was reached."""
+    """`found` has each point's file, the text for a waiver to match, its name, and whether it was hit."""
     items, used = [], set()
     for file, text, label, reached in found:
         matching = [waiver for waiver in waivers if waiver.covers(file, text)]

@@ -32,7 +32,8 @@ def render(results: Mapping[str, Sequence[Measure]], settings: Settings, verdict
         f"<style>\n{Path(__file__).with_name('report.css').read_text()}</style>",
         "<h1>ledverif sign-off</h1>",
         f'<p class="verdict {met_if(passed).value}">{escape(verdict)}</p>',
-        f'<p class="faint">Seed {settings.seed}{", without the long tests" * settings.short}; {escape(tools)}.',
+        f'<p class="faint">Seed {settings.seed}{", without the long tests" * settings.short};',
+        f"{escape(tools)}.",
         "All of this is simulation and proof. Nothing has been compared with real silicon.",
         "An excused item is out of scope, impossible, waived or proved equivalent, and is not counted.</p>",
         *_overview(results),
@@ -46,7 +47,8 @@ def render(results: Mapping[str, Sequence[Measure]], settings: Settings, verdict
 
 def _overview(results: Mapping[str, Sequence[Measure]]) -> Iterator[str]:
     heads = "".join(f"<th>{escape(chip.upper())}</th>" for chip in results)
-    yield f'<div class="scroll"><table class="overview"><thead><tr><th></th><th>Target</th>{heads}</tr></thead>'
+    yield '<div class="scroll"><table class="overview">'
+    yield f"<thead><tr><th></th><th>Target</th>{heads}</tr></thead>"
     for name, (title, meaning) in _MEASURES.items():
         row = {chip: each for chip, measures in results.items() for each in measures if each.name == name}
         if not row:

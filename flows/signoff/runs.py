@@ -1,4 +1,4 @@
-"""Running the suite's cases for the sign-off. A pass is kept for as long as every file that it read is the same."""
+"""Running the suite's cases. A pass is kept for as long as every file that it read stays the same."""
 
 import re
 import shlex

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Message:
-    """An address byte and the data after it. For a read that is yet to run, only the length of `data` counts."""
+    """An address byte and the data after it. In a read yet to run, only the length of `data` counts."""
 
     address: int
     read: bool

@@ -1,7 +1,7 @@
 """Running the suite on every mutant, until a test catches it or a proof shows that none can.
 
-A test's tape is replayed on the mutant first. If the outputs are those on the tape, the test would pass. If not, the
-test itself runs, and only its scoreboard's mismatch is a catch.
+A test's tape is replayed on the mutant first. If the outputs are those on the tape, the test would pass.
+If not, the test itself runs, and only its scoreboard's mismatch is a catch.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from ledverif.tb.case import Case
 
 TARGET = 0.98
 _FIRST_LOOK = 3_000_000
-"""Cycles to spend on a mutant in the build that holds them all, which is several times slower than the later ones."""
+"""Cycles to spend on a mutant in the build that holds them all, which is slower than the later ones."""
 _CROWD = 60
 """With more mutants than this left, a first look pays."""
 _UNMUTATED = Mutant(0, "top none none 1/1", "", 0, "inv", None, "", "", 0)
@@ -110,7 +110,7 @@ class Hunt:
         return f"{run.case.name} {sorted(run.case.parameters.items())} {run.digest}"
 
     def run(self) -> None:
-        """Cheap tests first. Proofs come before the dear ones, which an equivalent mutant would run to the end."""
+        """Cheap tests first. Proofs come before the dear ones, which cannot catch an equivalent mutant."""
         for quarry in self.quarries:
             for runs in self.runs.values():
                 for run in runs:

@@ -52,17 +52,17 @@ class Netlist:
     """The core, flattened, under one set of parameters."""
 
     def __init__(self, top: str, sources: Sequence[Path], parameters: Mapping[str, int]) -> None:
+        commands = [elaborate(top, parameters), "proc -norom", "prep -flatten", "opt -noff -mux_undef"]
+        commands += ["write_rtlil core.il", "write_json core.json"]
+
         def make(folder: Path) -> None:
-            read = f"read_verilog -defer -mem2reg {' '.join(copy_sources(sources, folder))}"
-            tidy = ["proc -norom", "prep -flatten", "opt -noff -mux_undef"]
             run_yosys(
-                [read, elaborate(top, parameters), *tidy, "write_rtlil core.il", "write_json core.json"],
-                folder,
+                [f"read_verilog -defer -mem2reg {' '.join(copy_sources(sources, folder))}", *commands], folder
             )
 
         self.top = top
         self.parameters = parameters
-        inputs = [Path(__file__), yosys_version(), top, *sources, sorted(parameters.items())]
+        inputs = [yosys_version(), *sources, commands]
         self.folder = cached(f"{top}-cells", inputs, make)
         self._module = json.loads((self.folder / "core.json").read_text())["modules"][top]
         self._names = _portable_names(self._module["cells"])
@@ -131,7 +131,10 @@ class Netlist:
             body = (folder / "cells.v").read_text().rpartition("endmodule")[0]
             (folder / f"{self.top}.v").write_text("\n".join([body, *additions, "endmodule\n"]))
 
-        return cached(f"{self.top}-mutated", [self.folder.name, commands], make) / f"{self.top}.v"
+        return (
+            cached(f"{self.top}-mutated", [Path(__file__), self.folder.name, commands], make)
+            / f"{self.top}.v"
+        )
 
     def run(self, commands: Iterable[str], folder: Path) -> None:
         shutil.copyfile(self.folder / "core.il", folder / "core.il")
@@ -142,7 +145,7 @@ class Netlist:
 def _portable_names(cells: Mapping[str, Any]) -> dict[str, str]:
     """Yosys numbers its cells as it goes, so the numbers depend on the parameters. Their order does not.
 
-    Cells of one kind from one position are told apart as "2/3". If their count changes, none has a counterpart.
+    Cells of one kind and position are told apart as "2/3". If their count changes, none has a counterpart.
     """
     alike: dict[str, list[str]] = {}
     for name in sorted(cells, key=lambda name: re.sub(r"\d+", lambda number: number[0].zfill(9), name)):

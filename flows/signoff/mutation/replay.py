@@ -1,4 +1,4 @@
-"""Playing a tape to a core, with no model and no test: a quick way to tell which test would notice a mutant."""
+"""Playing a tape to a core, with no model: a quick way to tell which test would notice a mutant."""
 
 from collections.abc import Mapping
 

@@ -1,6 +1,6 @@
 """The module that cocotb loads for mutation. It forks the simulator for each trial, before time 0.
 
-So a trial costs milliseconds rather than a start of Python, begins from the same state as every other, and may crash.
+So a trial needs no start of Python, begins from the same state as every other, and is free to crash.
 """
 
 import os

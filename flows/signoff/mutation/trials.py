@@ -1,4 +1,4 @@
-"""Asking simulators that stay running (see `server.py`) to replay a tape on a mutant, or to run a test on it."""
+"""Asking simulators that stay running (see `server.py`) to replay a tape or run a test on a mutant."""
 
 import math
 import signal
