@@ -10,7 +10,7 @@ JOBS_OPTION = $(call option,--jobs,$(JOBS))
 SIM_OPTIONS = $(strip $(CHIP_OPTION) $(call option,--seed,$(SEED)) $(call option,-k,$(K)) $(JOBS_OPTION) \
 	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves))
 
-.PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench signoff fpga flash clean
+.PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench panel signoff fpga flash clean
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -33,6 +33,9 @@ test-python: .venv/has-dev .venv/has-synth ## Test the models, readers and flows
 
 bench: .venv/has-base ## Measure speed and memory, into build/bench.json
 	$(LEDVERIF) bench $(CHIP_OPTION)
+
+panel: .venv/has-base ## Film an animation on 48 cascaded TB62718AFs, into build/panel.gif
+	$(BIN)/python examples/tb62718af/panel.py
 
 signoff: .venv/has-synth ## Measure what the tests are worth, into build/signoff/report.html
 	$(LEDVERIF) signoff $(strip $(CHIP_OPTION) $(JOBS_OPTION) $(call option,--seed,$(SEED)))
