@@ -16,7 +16,9 @@ def designs() -> Iterator[tuple[list[str], Sequence[Path]]]:
         for top in ([core], [f"{core}_harness"], [f"{core}_harness", "-GCHIPS=3"]):
             yield top, [*core_sources(core), *harness_sources(core)]
     for target in select_targets():
-        options = [f"-D{define}" for define in target.defines]
+        # These two take the whole header for one signal, which is then clock, data and its own cause.
+        options = ["-Wno-SYNCASYNCNET", "-Wno-UNOPTFLAT"]
+        options += [f"-D{define}" for define in target.defines]
         options += [f"-G{name}={value}" for name, value in target.parameters(steps=1000).items()]
         yield [target.board.top, *options], target.sources
 

@@ -76,8 +76,6 @@ module bringup #(
 
   assign lamps_o = powered_q ? lamps : 8'd0;
 
-  // Some outputs follow inputs with no clock between. That is a loop through the vector, but through no bit.
-  /* verilator lint_off UNOPTFLAT */
   genvar n;
   generate
     for (n = 0; n < PINS; n = n + 1) begin : g_pin
@@ -91,7 +89,6 @@ module bringup #(
       end
     end
   endgenerate
-  /* verilator lint_on UNOPTFLAT */
 
 endmodule
 
