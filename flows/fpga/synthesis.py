@@ -17,6 +17,8 @@ class Family:
     model_files: tuple[str, ...]
     model_defines: tuple[str, ...]
     has_ram_model: bool
+    before_ram: tuple[str, ...] = ()
+    """Commands to run before memories become RAM cells."""
 
     @property
     def models(self) -> tuple[Path, ...]:
@@ -32,6 +34,8 @@ ICE40 = Family(
     model_files=("ice40/cells_sim.v",),
     model_defines=("NO_ICE40_DEFAULT_ASSIGNMENTS",),
     has_ram_model=True,
+    # Yosys 0.71 reorders a RAM's contents with XORs, so an undefined spare bit would spoil a used one.
+    before_ram=("memory_libmap -lib +/ice40/brams.txt", "setundef -zero -params t:$__ICE40_RAM4K_"),
 )
 ECP5 = Family(
     name="ecp5",
@@ -58,13 +62,16 @@ def synthesize(
     def make(folder: Path) -> None:
         names = [name for name in copy_sources(sources, folder) if name.endswith((".v", ".sv"))]
         options = "".join(f" -D{define}" for define in defines)
+        synth = f"synth_{family.name} {family.options} -top {top}"
         commands = [
             *(f'read_verilog -defer{" -sv" * name.endswith(".sv")}{options} "{name}"' for name in names),
             elaborate(top, parameters),
             "proc -latches error",
             "flatten",
             *(f"setattr -set keep 1 w:{net}" for net in keep),
-            f"synth_{family.name} {family.options} -top {top} -json netlist.json",
+            f"{synth} -run :map_ram",
+            *family.before_ram,
+            f"{synth} -run map_ram: -json netlist.json",
             # A simulator takes a vector whose bits feed each other for a loop, and is slowed by it.
             "splitnets",
             "opt_clean -purge",
