@@ -100,7 +100,7 @@ class Subject:
                 as_completed(futures),
                 f"{self.chip.name} {title}",
                 len(futures),
-                leave=False,
+                leave=not live,
                 bar_format=shape,
                 mininterval=interval,
                 maxinterval=2 * interval,

@@ -1,7 +1,7 @@
 """Proving that no input can tell a mutant from the core, with ABC's sequential prover inside Yosys.
 
-Both start in the same arbitrary state and are held in reset, as at power-up. From the release of reset on, every
-input is free, clocks and reset included, and all outputs must agree for ever.
+Both start in the same arbitrary state and are held in reset, as at power-up. From the release of reset on,
+every input is free, clocks and reset included, and all outputs must agree for ever.
 """
 
 import signal
