@@ -1,16 +1,112 @@
-"""Writing traces as each kind of capture, for measuring and testing the readers."""
+"""How the readers' time and memory grow; and writers of each kind of file, which the tests use too."""
 
-from collections.abc import Iterator, Mapping
+import io
+import resource
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stderr
+from dataclasses import replace
+from functools import partial
+from importlib.util import find_spec
+from multiprocessing import get_context
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
+from ledverif.flows.cli import main
+from ledverif.flows.readers import read_recording
+from ledverif.flows.tools import icarus, run_tool
+from ledverif.models.i2c.transfer import Message, Transfer
+from ledverif.models.i2c.waveform import I2cWaveform
 from ledverif.models.trace import Times, Trace, Values
-from ledverif.models.units import NS, S
+from ledverif.models.units import NS, US, S
+from ledverif.tb.measure import peak_memory_mb
 
 Channels = Mapping[str, Trace]
 _ROWS_AT_ONCE = 1 << 18
+_BURST = Transfer((Message(0x30, False, bytes([0x83, *range(0x41, 0x53)])),))
+_BURST_PERIOD = 460 * US
+_RATE = 2_000_000
+
+
+def measure(sizes: Sequence[int] = (1_000_000, 10_000_000)) -> dict[str, Any]:
+    """For each format, the cost of reading a busy I²C bus with that many edges, and of one whole replay.
+
+    Growth is the cost of an edge in the largest file over that in the smallest, so 1 is proportional.
+    """
+    costs: dict[str, list[dict[str, float]]] = {}
+    with TemporaryDirectory(prefix="ledverif-") as folder:
+        path = Path(folder) / "capture"
+        for size in sizes:
+            for name, write in _writers(size).items():
+                write(path)
+                tasks = {name: _read} | ({"whole_replay_of_sr": _replay} if name == "sr" else {})
+                for title, task in tasks.items():
+                    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+                        costs.setdefault(title, []).append(fresh.submit(_cost, task, path).result())
+    return {
+        name: {f"{size}_edges": cost for size, cost in zip(sizes, each, strict=True)}
+        | {
+            f"{what}_growth": each[-1][key] / each[0][key] * sizes[0] / sizes[-1]
+            for what, key in (("time", "cpu_s"), ("memory", "added_mb"))
+        }
+        for name, each in costs.items()
+    }
+
+
+def _writers(size: int) -> dict[str, Callable[[Path], object]]:
+    wave = I2cWaveform(time=2 * US)
+    wave.transfer(_BURST)
+    one = {name: sampled(trace, _RATE) for name, trace in wave.take().items()}
+    count = size // sum(map(len, one.values()))
+    starts, end = np.arange(count) * _BURST_PERIOD, count * _BURST_PERIOD
+    bus = {
+        name: Trace(1, np.add.outer(starts, trace.times).ravel(), np.tile(trace.values, count))
+        for name, trace in one.items()
+    }
+    transfers = [replace(_BURST, time=start) for start in starts.tolist()]
+    writers: dict[str, Callable[[Path], object]] = {
+        "script": lambda path: path.write_text(f"{_BURST}\n" * count),
+        "saleae_csv": partial(write_saleae_csv, channels=bus, end=end),
+        "sigrok_csv": partial(write_sigrok_csv, channels=bus, end=end, rate=_RATE),
+        "sr": partial(write_sigrok_session, channels=bus, end=end, rate=_RATE),
+        "vcd": partial(write_vcd, channels=bus, end=end),
+        "i2c_table": partial(write_i2c_table, transfers=transfers),
+        "ftrace": partial(write_ftrace, transfers=transfers),
+    }
+    if find_spec("pywellen"):
+        writers["fst"] = partial(write_fst, channels=one, end=_BURST_PERIOD, repeats=count)
+    return writers
+
+
+def _read(path: Path) -> None:
+    read_recording(path)
+
+
+def _replay(path: Path) -> None:
+    with redirect_stderr(io.StringIO()) as messages:
+        status = main(["replay", str(path), "--chip", "an30259a", "--sim", "model"])
+    assert status == 0, messages.getvalue()
+
+
+def _cost(task: Callable[[Path], None], path: Path) -> dict[str, float]:
+    """In a fresh process. Memory is the peak, less that after imports. The child that reads FST counts."""
+
+    def cpu() -> float:
+        return sum(
+            sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+        )
+
+    started, resting_mb = cpu(), peak_memory_mb()
+    task(path)
+    child_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2 ** (
+        20 if sys.platform == "darwin" else 10
+    )
+    return {"cpu_s": cpu() - started, "added_mb": max(peak_memory_mb(), child_mb) - resting_mb}
 
 
 def sampled(trace: Trace, rate: int) -> Trace:
@@ -70,6 +166,60 @@ def write_vcd(path: Path, channels: Channels, end: int) -> None:
                 changes = np.array([f" 0{code}", f" 1{code}", f" x{code}"], object)[levels]
                 lines += np.where((levels != trace.before(times)) | (times == 0), changes, "")
             file.writelines(f"{line}\n" for line in lines)
+
+
+def write_fst(path: Path, channels: Channels, end: int, repeats: int = 1) -> None:
+    """Icarus plays the traces, `repeats` times over, and dumps them."""
+    lines = ["`timescale 1ps/1ps", "module top;"]
+    for name, trace in channels.items():
+        delays = np.diff([0, *trace.times, end])
+        steps = "".join(
+            f"#{delay} {name} = {level}; " for delay, level in zip(delays, trace.values, strict=False)
+        )
+        lines += [
+            f"reg {name} = {trace.initial};",
+            f"initial repeat ({repeats}) begin {steps}#{delays[-1]}; end",
+        ]
+    dump_fst(path, "\n".join([*lines, 'initial begin $dumpfile("top.fst"); $dumpvars; end', "endmodule"]))
+
+
+def dump_fst(path: Path, verilog: str) -> None:
+    """Run Verilog that dumps to `top.fst`."""
+    with TemporaryDirectory(dir=path.parent) as name:
+        folder = Path(name)
+        (folder / "top.v").write_text(verilog)
+        run_tool([*icarus().iverilog, "-o", "top", "top.v"], folder)
+        run_tool([*icarus().vvp, "top", "-fst"], folder)
+        (folder / "top.fst").replace(path)
+
+
+def write_i2c_table(path: Path, transfers: Sequence[Transfer]) -> None:
+    """As Saleae Logic 2 exports it, but that all of a transfer's rows have the time of its START."""
+    with path.open("w") as file:
+        file.write('name,type,start_time,duration,"ack","address","read","data"\n')
+        for transfer in transfers:
+            rows = []
+            for message in transfer.messages:
+                flags = f"{message.acked},0x{message.address:02x},{message.read},".lower()
+                rows += [("start", ",,,"), ("address", flags)]
+                rows += [("data", f"true,,,0x{byte:02x}") for byte in message.data]
+            for kind, cells in [*rows, ("stop", ",,,")]:
+                file.write(f'"I2C","{kind}",{transfer.time / S:.9f},2e-05,{cells}\n')
+
+
+def write_ftrace(path: Path, transfers: Sequence[Transfer]) -> None:
+    """Transfers that all went through, on bus 1, from 80 s after boot."""
+    with path.open("w") as file:
+        file.write("# tracer: nop\n")
+        for transfer in transfers:
+            events, replies = [], []
+            for index, message in enumerate(transfer.messages):
+                head = f"i2c-1 #{index} a={message.address:03x} f={message.read:04x} l={len(message.data)}"
+                data = f"[{message.data.hex('-')}]"
+                events.append(f"read: {head}" if message.read else f"write: {head} {data}")
+                replies += [f"reply: {head} {data}"] if message.read else []
+            for event in [*events, *replies, f"result: i2c-1 n={len(events)} ret={len(events)}"]:
+                file.write(f"  kworker/0:1-42 [000] ..... {80 + transfer.time / S:.6f}: i2c_{event}\n")
 
 
 def _instants(channels: Channels, end: int) -> Iterator[Times]:
