@@ -20,8 +20,8 @@ _TEXT_FORMATS = (
     (is_vcd, read_vcd),
     (is_ftrace, read_ftrace),
     (is_i2c_table, read_i2c_table),
-    (is_script, read_script),
     (is_pin_table, read_pin_table),
+    (is_script, read_script),  # Last, since a table's title may look like a command.
 )
 _PACKED = (b"\x1f\x8b", b"\xfd7zXZ", b"BZh9", b"\x28\xb5\x2f\xfd")
 _KNOWN = (

@@ -38,7 +38,7 @@ def read_fst(path: Path, choose: Choose) -> Recording:
     first, last, tick = _span(path)
     limits.check_time((last - first) * tick, f"{path}: the end")
     names = choose(_ask(path, "channels"))
-    channels = _ask(path, "traces", list(names), first, tick)
+    channels = _ask(path, "traces", list(names), first, last, tick)
     origin = format_time(round(first * tick)) if first else ""
     return Recording("FST", channels, round((last - first) * tick) + 1, origin=origin)
 
@@ -113,7 +113,7 @@ def serve() -> None:
 
 
 def _traces(
-    path: Path, variables: dict[Channel, Any], names: list[str], first: int, tick: float
+    path: Path, variables: dict[Channel, Any], names: list[str], first: int, last: int, tick: float
 ) -> dict[str, Trace]:
     chosen: dict[str, list[Channel]] = {}
     for channel, variable in variables.items():
@@ -128,7 +128,7 @@ def _traces(
         while block := list(islice(changes, _CHANGES_AT_ONCE)):
             ticks, values = zip(*block, strict=True)
             times = np.rint((np.array(ticks, np.int64) - first) * tick).astype(np.int64)
-            if (np.diff(times) < 0).any():
+            if (np.diff(times) < 0).any() or ticks[-1] > last:
                 raise _damaged(path)
             texts = [value if isinstance(value, str) else f"{value:b}" for value in values]
             levels = levels_of(texts, variable.bitwidth)

@@ -25,6 +25,7 @@ _CALL = re.compile(
     + _BYTES
     + r"(?:\s+(?:rd|wr)\s+res=(?P<result>-?\d{1,9}))?"
 )
+_MOST_LOGGED = 64
 _READ_LENGTHS = {"quick": 0, "byte": 1, "byte_data": 1, "word_data": 2}
 _BLOCKS = ("block_data", "i2c_block_data", "i2c_block_broken")
 
@@ -73,7 +74,7 @@ class _Trace:
         pattern = _CALL if family == "smbus" else _RESULT if action == "result" else _MESSAGE
         event = pattern.fullmatch(detail.strip())
         if not event:
-            raise ValueError(f"{family}_{action} has {quote(detail)}, which is malformed or cut short")
+            raise ValueError(f"{family}_{action} has {quote(detail)}, which is malformed")
         self._place = self._text.place(number)
         time = self._time(prefix, event["bus"])
         (self._take_smbus if family == "smbus" else self._take_i2c)(time, action, event)
@@ -103,13 +104,16 @@ class _Trace:
             self._transfers[bus] = _Open(time)
         if not (transfer := self._transfers.get(bus)):
             return  # The trace began in mid-transfer.
-        message = Message(_address(event), action != "write", _data(event, logged=action != "read"))
+        data, length = _data(event, logged=action != "read"), int(event["length"])
+        if len(data) < length and action == "write":
+            self._unplayable(bus, f"a write of {length} bytes, of which the kernel logs only {_MOST_LOGGED}")
+        message = Message(self._address(event), action != "write", data.ljust(length, b"\0"))
         if action != "reply" and index == len(transfer.messages):
             transfer.messages.append(message)
             transfer.unanswered += message.read
         elif action == "reply" and index < len(transfer.messages) and transfer.messages[index].read:
             transfer.messages[index] = message
-            transfer.unanswered -= 1
+            transfer.unanswered -= len(data) == length
         else:
             raise ValueError(f"message #{index} is out of order; were events lost?")
 
@@ -117,14 +121,15 @@ class _Trace:
         bus, size = event["bus"], event["size"]
         if action == "result":
             if event["result"] is None:
-                raise ValueError("smbus_result has no res=; is the file cut short?")
+                raise ValueError("smbus_result has no res=")
             self._close(self._calls, bus, done=2 if int(event["result"]) >= 0 else 0)
             return
         if action == "reply" and bus not in self._calls:
             return
         if size not in _READ_LENGTHS and size not in _BLOCKS:
-            raise ValueError(f"SMBus calls of type {quote(size.upper())} are not supported")
-        address, command = _address(event), bytes.fromhex(event["command"].zfill(2))
+            self._unplayable(bus, f"SMBus calls of type {quote(size.upper())} are not supported")
+            return
+        address, command = self._address(event), bytes.fromhex(event["command"].zfill(2))
         data = b"" if action == "read" else _data(event, logged=True)
         if size.startswith("i2c_block"):
             data = data[1:]  # The count is not on the wire.
@@ -142,6 +147,16 @@ class _Trace:
                 time, [*pointer, Message(address, True, bytes(_READ_LENGTHS.get(size, 1)))], 1
             )
 
+    def _address(self, event: re.Match[str]) -> int:
+        address = int(event["address"], 16)
+        if address > 0x7F:
+            self._unplayable(event["bus"], f"the address {address:#x} has ten bits, which is not supported")
+            return 0x78 | address >> 8 & 3  # What a seven-bit target sees of it.
+        return address
+
+    def _unplayable(self, bus: str, cause: str) -> None:
+        self._traffic.unplayable.setdefault(bus, InputError(f"{self._place}: {cause}"))
+
     def _close(self, table: dict[str, _Open], bus: str, done: int | None = None) -> None:
         """`done` messages went through. The kernel does not say where the next failed: take its address."""
         if not (transfer := table.pop(bus, None)):
@@ -157,24 +172,19 @@ class _Trace:
             self._close(self._transfers, bus)
             self._close(self._calls, bus)
         if not self._traffic:
+            for error in self._traffic.unplayable.values():
+                raise error
             raise InputError(f"{self._text.path}: the trace holds no I²C transfer; enable events/i2c")
         origin = format_time(self._origin) if self._origin else ""
         return self._traffic.recording("ftrace", choose, max(self._latest.values()), origin)
 
 
-def _address(event: re.Match[str]) -> int:
-    address = int(event["address"], 16)
-    if address > 0x7F:
-        raise ValueError(f"the address {address:#x} has ten bits, which is not supported")
-    return address
-
-
 def _data(event: re.Match[str], logged: bool) -> bytes:
     """The bytes in brackets; or, of a read that has yet to run, as many zeros as it asks for."""
     if event["length"] is None or (logged and event["bytes"] is None):
-        raise ValueError("the event has no length or no bytes; is the file cut short?")
+        raise ValueError("the event has no length or no bytes")
     length = int(event["length"])
     data = bytes.fromhex(event["bytes"].replace("-", "")) if logged else bytes(length)
-    if len(data) != length:
-        raise ValueError(f"l={length}, but {len(data)} bytes follow; the kernel prints 64 at most")
+    if len(data) not in (length, min(length, _MOST_LOGGED)):
+        raise ValueError(f"l={length}, but {len(data)} bytes follow")
     return data

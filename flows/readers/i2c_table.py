@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from ledverif.flows.readers import limits
 from ledverif.flows.readers.recording import Choose, Recording
-from ledverif.flows.readers.table import Header, find_header, is_date, parse_time, rows
+from ledverif.flows.readers.table import Header, check_width, find_header, is_date, parse_time, rows
 from ledverif.flows.readers.text import TextFile, quote
 from ledverif.flows.readers.traffic import Traffic
 from ledverif.models.errors import InputError
@@ -57,8 +57,7 @@ def read_i2c_table(text: TextFile, choose: Choose) -> Recording:
     for first, block in text.blocks(after=header.line):
         for number, cells in rows(first, block, header):
             try:
-                if any(cells[len(keys) :]):
-                    raise ValueError(f"{len(cells)} cells, but the header has {len(keys)}")
+                check_width(cells, 0, len(keys))
                 table.take(number, dict(zip(keys, cells, strict=False)))
             except ValueError as error:
                 raise text.error(number, str(error)) from None
@@ -70,15 +69,21 @@ class _Table:
         self._text = text
         self._traffic = Traffic()
         self._buses: dict[str, _Bus] = {}
+        self._others: dict[str, InputError] = {}
+        """For each analyser that seems not to be I²C, what is wrong if it turns out to be."""
         self._origin: int | None = None
         self._origin_text = ""
 
     def take(self, number: int, row: dict[str, str]) -> None:
         kind, name = row.get("type", ""), row.get("name", "")
         if kind not in ("start", "address", "data", "stop"):
-            if name and self._buses and name not in self._buses:
-                return  # The table lists the rows of every analyser.
-            raise ValueError(f"the type {quote(kind)} is not start, address, data or stop")
+            error = self._text.error(number, f"the type {quote(kind)} is not start, address, data or stop")
+            if not name or name in self._buses:
+                raise error
+            self._others.setdefault(name, error)
+            return
+        if name in self._others and kind in ("start", "address"):
+            raise self._others[name]
         if name not in self._buses and kind != "start":
             self._time(row.get("starttime", ""))
             return  # The capture began in mid-transfer, or this analyser is not I²C.

@@ -10,15 +10,24 @@ import numpy as np
 from ledverif.flows.readers import limits
 from ledverif.flows.readers.recording import Channel, Choose, EdgeCollector, Recording
 from ledverif.flows.readers.sample_rate import apparent_period, period_of, sample_times, stated_rate
-from ledverif.flows.readers.table import Header, cells_of, find_header, is_date, parse_time, rows
+from ledverif.flows.readers.table import (
+    Header,
+    cells_of,
+    check_width,
+    find_header,
+    is_date,
+    parse_level,
+    parse_time,
+    rows,
+)
 from ledverif.flows.readers.text import UNITS, TextFile, quote
 from ledverif.models.errors import InputError
 from ledverif.models.trace import Times, Values
 from ledverif.models.units import S, format_time
 
 _TIME = re.compile(r"(?:time(?:stamp)?|t)[ _]*[\[(]?(|[munp]?s|sec|seconds)[\])]?|(|milli|micro|nano)seconds")
+_RATE_LINE = re.compile(r'^[;" \t]*(meta )?samplerate', re.M)
 _LONG_UNITS = {"milli": "ms", "micro": "us", "nano": "ns"}
-_LEVELS = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "0,0": 0, "1,0": 1}
 
 
 def is_pin_table(head: str) -> bool:
@@ -28,10 +37,10 @@ def is_pin_table(head: str) -> bool:
 def _find_header(head: str) -> Header | None:
     timed = find_header(head, lambda cells: sum(map(bool, cells)) > 1 and any(map(_TIME.fullmatch, cells)))
     sampled = find_header(head, lambda cells: "logic" in cells)
-    if timed or sampled or not re.search(r"^\W*samplerate", head, re.M):
+    if timed or sampled or not _RATE_LINE.search(head):
         return timed or sampled
     # sigrok can also head its columns with their names.
-    return find_header(head, lambda cells: any(cells) and not re.match(r"\W*(meta )?samplerate", cells[0]))
+    return find_header(head, lambda cells: any(cells) and not _RATE_LINE.match(cells[0]))
 
 
 def read_pin_table(text: TextFile, choose: Choose) -> Recording:
@@ -130,36 +139,26 @@ class _PinTable:
         latest = self._latest
         width = max(column for column, title in enumerate(self._header.cells) if title) + 1
         for number, cells in rows(first, block, self._header):
-            if len(cells) < width or any(cells[width:]):
-                cause = f"{len(cells)} cells, but the header has {width}"
-                raise self._text.error(
-                    number, cause + ("; is the file cut short?" if len(cells) < width else "")
-                )
-            if self._time_column is not None:
-                latest = self._time(number, cells[self._time_column], latest)
-                times.append(latest)
-            row = [_LEVELS.get(cells[column]) for column in self._columns.values()]
-            if None in row:
-                name, column = list(self._columns.items())[row.index(None)]
-                raise self._text.error(
-                    number, f"the level of {quote(name)} is {quote(cells[column])}, not 0 or 1"
-                )
-            levels.append(row)
+            try:
+                check_width(cells, width, width)
+                if self._time_column is not None:
+                    latest = self._time(number, cells[self._time_column], latest)
+                    times.append(latest)
+                levels.append([_level(name, cells[column]) for name, column in self._columns.items()])
+            except ValueError as error:
+                raise self._text.error(number, str(error)) from None
         table = np.array(levels, np.int8).reshape(len(levels), len(self._columns))
-        return self._sample_times(len(table)) if self._time_column is None else np.array(
-            times, np.int64
-        ), table
+        if self._time_column is None:
+            return self._sample_times(len(table)), table
+        return np.array(times, np.int64), table
 
     def _time(self, number: int, cell: str, latest: int) -> int:
-        try:
-            time = parse_time(cell, self._unit)
-        except ValueError as error:
-            raise self._text.error(number, str(error)) from None
+        time = parse_time(cell, self._unit)
         if self._origin is None:
             self._origin, self._origin_cell = time, cell
         time -= self._origin
         if time < latest:
-            raise self._text.error(number, f"time runs backwards, by {format_time(latest - time)}")
+            raise ValueError(f"time runs backwards, by {format_time(latest - time)}")
         if time > limits.CHIP_TIME:
             limits.check_time(time, self._text.place(number))
         return time
@@ -168,3 +167,10 @@ class _PinTable:
         assert self._rate
         limits.check_time((self._count + count) / self._rate * S, str(self._text.path))
         return sample_times(np.arange(self._count, self._count + count), self._rate)
+
+
+def _level(channel: str, cell: str) -> int:
+    level = parse_level(cell)
+    if level is None:
+        raise ValueError(f"the level of {quote(channel)} is {quote(cell)}, not 0 or 1")
+    return level

@@ -26,7 +26,9 @@ def parse_rate(text: str) -> float | None:
 
 def stated_rate(comment: str) -> float | None:
     """The rate in one of sigrok's comments, which is in lower case."""
-    found = re.search(r"(?:sample ?rate[:= ]+|channels at )(\d+(?:[.,]\d+)? ?[kmg]?(?:hz)?)", comment)
+    # A number in groups, such as 1,000,000, is no rate at all, rather than a rate of 1 Hz.
+    number = r"\d++(?:[.,]\d+)?+(?![., ]\d)"
+    found = re.search(rf"(?:sample ?rate[:= ]+|channels at )({number} ?[kmg]?(?:hz)?)", comment)
     return parse_rate(found[1]) if found else None
 
 

@@ -10,13 +10,17 @@ from ledverif.flows.readers import limits
 from ledverif.flows.readers.recording import Choose, Recording
 from ledverif.flows.readers.text import UNITS, TextFile, quote
 from ledverif.flows.readers.traffic import FIRST_START, Traffic, duration
+from ledverif.models.errors import InputError
 from ledverif.models.i2c.transfer import Message, Transfer
 from ledverif.models.units import S
 
 Messages = tuple[Message, ...]
 
+_PROMPT = re.compile(r"[ \t]*(\[[\w.-]+@[^]\n]+\]|[\w.-]+@[\w.-]+:[^\s$#]* ?)[$#]( |$)")
+"""As in `pi@raspberrypi:~ $ ` or `[root@board ~]# `."""
 _COMMAND = re.compile(
-    r"^[ \t$]*(sudo\s.*?)?([wr]\w+@|[wr]\d+\b|[\w/]*\bi2c(transfer|set|get|dump|detect)\s|u?sleep\s)|\A#!/",
+    rf"^({_PROMPT.pattern})?[ \t$]*(sudo\s.{{0,80}}?)?"
+    r"([wr]\d\w*@|[wr]\d+\b|[\w/]*\bi2c(transfer|set|get|dump|detect)\s|u?sleep\s)|\A#!/",
     re.M,
 )
 _HEAD = re.compile(r"([wr])(\d\w*)(?:@(\w+))?")
@@ -51,6 +55,8 @@ def read_script(text: TextFile, choose: Choose) -> Recording:
         except _BadCommandError as error:
             raise text.error(line, str(error)) from None
         limits.check_time(time - FIRST_START, text.place(line))
+    if time == FIRST_START:
+        raise InputError(f"{text.path}: the script holds no transfer and no sleep")
     return traffic.recording("i2c-tools script", choose, time)
 
 
@@ -58,7 +64,8 @@ def _commands(text: TextFile) -> Iterator[tuple[int, list[str]]]:
     """The words of each command that matters, and the line on which it starts."""
     pending: list[str] = []
     for number, line in text.lines():
-        code = line.partition("#")[0].rstrip()
+        prompt = _PROMPT.match(line)
+        code = line[prompt.end() if prompt else 0 :].partition("#")[0].rstrip()
         pending.append(code.removesuffix("\\"))
         if code.endswith("\\"):
             continue

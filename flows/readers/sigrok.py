@@ -6,6 +6,7 @@ import configparser
 import lzma
 import re
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile, ZipInfo
@@ -47,12 +48,10 @@ def _read(path: Path, archive: ZipFile, choose: Choose) -> Recording:
     if not unpacked or unpacked % size:
         raise InputError(f"{path}: the samples are cut short")
 
-    bits: dict[str, int] = {}
-    for key, name in device.items():
-        if (found := re.fullmatch("probe([0-9]{1,3})", key)) and 0 < int(found[1]) <= 8 * size:
-            bits[
-                f"{key}.{name}" if list(device.values()).count(name) > 1 and not name.isdigit() else name
-            ] = int(found[1]) - 1
+    probes = {bit: name for bit in range(8 * size) if (name := device.get(f"probe{bit + 1}"))}
+    # A repeated name is kept apart, so that it is an error only if a pin asks for it.
+    repeated = {name for name, count in Counter(probes.values()).items() if count > 1}
+    bits = {f"probe{bit + 1}.{name}" if name in repeated else name: bit for bit, name in probes.items()}
     bits = {name: bits[name] for name in choose([Channel(name) for name in bits])}
     edges = EdgeCollector(bits, str(path))
     count = 0

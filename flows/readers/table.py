@@ -14,6 +14,8 @@ from ledverif.flows.readers.text import quote
 from ledverif.models.units import S
 
 _HEADER_WITHIN = 200
+_COMMENT = re.compile(r'"?[#;]( |$)')
+"""Among the rows it needs its space, or one that starts with a spreadsheet's `#DIV/0!` would be lost."""
 _NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,40}|\.\d{1,40})(e[-+]?\d{1,2})?", re.ASCII)
 _DATE = re.compile(
     r"(\d{4}-\d\d-\d\d[t ]\d\d:\d\d:\d\d)(?:\.(\d{1,12}))? ?(z|[-+]\d\d(?::?\d\d)?)?", re.ASCII
@@ -39,21 +41,29 @@ def find_header(head: str, is_header: Callable[[list[str]], bool]) -> Header | N
     """The first row that passes the test, under any titles and comments."""
     for number, line in enumerate(head.split("\n")[:_HEADER_WITHIN], 1):
         for delimiter in sorted(",;\t|", key=line.count, reverse=True):
-            if not is_comment(line) and is_header(cells := cells_of(line, delimiter)):
+            if not re.match(r'"?(#|; )', line) and is_header(cells := cells_of(line, delimiter)):
                 return Header(number, delimiter, cells)
     return None
-
-
-def is_comment(line: str) -> bool:
-    return bool(re.match(r'"?(#|; )', line))
 
 
 def rows(first: int, block: str, header: Header) -> Iterator[tuple[int, list[str]]]:
     """A block's numbered rows, in lower case, but for empty ones, comments and repeated headers."""
     for number, line in enumerate(block.lower().split("\n"), first):
         cells = cells_of(line, header.delimiter)
-        if any(cells) and not is_comment(line) and cells != header.cells:
+        if any(cells) and not _COMMENT.match(line) and cells != header.cells:
             yield number, cells
+
+
+def check_width(cells: list[str], least: int, most: int) -> None:
+    if len(cells) < least or any(cells[most:]):
+        raise ValueError(f"the header has {most} cells, and this row has {len(cells)}")
+
+
+@lru_cache(maxsize=16)
+def parse_level(cell: str) -> int | None:
+    """0 or 1, however a spreadsheet spells it, else None."""
+    plain = cell.replace(",", ".")
+    return {0.0: 0, 1.0: 1}.get(float(plain)) if _NUMBER.fullmatch(plain) else None
 
 
 def parse_time(cell: str, unit: int = S) -> int:

@@ -40,6 +40,7 @@ class TextFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._unfinished_line = 0
         with path.open("rb") as file:
             self._encoding = _encoding_of(file.read(_HEAD))
         with path.open(encoding=self._encoding, errors="replace") as text:
@@ -69,6 +70,7 @@ class TextFile:
                     yield number, block
                     number += block.count("\n") + 1
         if rest:
+            self._unfinished_line = number
             yield number, rest
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -80,7 +82,8 @@ class TextFile:
         return f"{self.path}: line {line}"
 
     def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.place(line)}: {cause}")
+        hint = "; the file ends in this line, and may be cut short" if line == self._unfinished_line else ""
+        return InputError(f"{self.place(line)}: {cause}{hint}")
 
 
 def _encoding_of(head: bytes) -> str:
@@ -103,8 +106,12 @@ def quote(text: str) -> str:
 
 
 def quantity(text: str, units: str) -> float | None:
-    """`120k`, `2k7`, `3.6 V` or `24 MHz` as a number, else None. `units` is a pattern. `m` is always mega."""
+    """`120k`, `2k7`, `3.6 V` or `24 MHz` as a number, else None. `units` is a pattern.
+
+    Case never counts, so `m` is mega, but in `mV`.
+    """
     plain = re.sub(r"^(\d+)([km])(\d+)", r"\1.\3\2", text.strip().lower())
+    plain = re.sub(r"\s*mv$", "e-3v", plain)
     found = re.fullmatch(rf"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(|k|meg|m|g)\s*(?:{units})?", plain)
     value = float(found[1]) * _PREFIXES[found[2]] if found else math.nan
     return value if math.isfinite(value) else None

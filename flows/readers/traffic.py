@@ -42,6 +42,8 @@ class Traffic:
     def __init__(self) -> None:
         self._entries: list[_Entry] = []
         self._bytes = 0
+        self.unplayable: dict[str, InputError] = {}
+        """Why a bus cannot be played. That matters only if it is the one chosen."""
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -69,6 +71,8 @@ class Traffic:
         buses = {bus for bus, _ in chosen.values()}
         if len(buses) > 1:
             raise InputError(f"only one bus can be read at a time, not {' and '.join(sorted(buses))}")
+        for bus in buses & self.unplayable.keys():
+            raise self.unplayable[bus]
         lines, answers, free = _play(
             [entry for entry in self._entries if not entry.bus or entry.bus in buses]
         )
