@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TextIO
 
 from ledverif.flows.readers.traffic import FIRST_START, duration
+from ledverif.flows.replay.stimulus import Stimulus
 from ledverif.models.chip import Transaction
 from ledverif.models.i2c.transfer import Message, Transfer, format_bytes
-from ledverif.models.units import S, format_time
+from ledverif.models.units import NS, S, format_time
 from ledverif.models.warning import ChipWarning
 
 DIFFERENT_ANSWERS = ("ack-differs", "read-differs")
@@ -23,10 +24,10 @@ class Findings:
     warnings: dict[str, ChipWarning] = field(default_factory=dict)
     """The first of each rule, with the count of all."""
     transactions: int = 0
-    answered: int = 0
-    """I²C messages that the chip acknowledged."""
+    to_this_chip: int = 0
+    """I²C messages to the chip's address."""
     elsewhere: Counter[int] = field(default_factory=Counter)
-    """How many went to each address that it did not."""
+    """How many went to each other address."""
     compared_edges: int = 0
 
     def warn(self, warnings: Iterable[ChipWarning]) -> None:
@@ -40,7 +41,9 @@ class Findings:
         bus = f"bus: {self.transactions:,} transaction{'s' * (self.transactions != 1)}"
         if self.elsewhere:
             addresses = ", ".join(f"0x{address:02x}" for address in sorted(self.elsewhere))
-            bus += f"; messages to this chip: {self.answered:,}, to {addresses}: {self.elsewhere.total():,}"
+            bus += (
+                f"; messages to this chip: {self.to_this_chip:,}, to {addresses}: {self.elsewhere.total():,}"
+            )
         return [bus, *(f"warning: {warning}" for warning in sorted(self.warnings.values()))]
 
 
@@ -61,11 +64,9 @@ class PlainLog:
 class I2cLog:
     """Writes a script that starts each transfer at its own time, and compares answers with the file's."""
 
-    def __init__(
-        self, findings: Findings, log: TextIO, reads: TextIO, chip: str, answers: Sequence[Transfer]
-    ) -> None:
-        self._findings, self._log, self._reads, self._chip = findings, log, reads, chip
-        self._answers = deque(answers)
+    def __init__(self, findings: Findings, log: TextIO, reads: TextIO, stimulus: Stimulus) -> None:
+        self._findings, self._log, self._reads, self._stimulus = findings, log, reads, stimulus
+        self._answers = deque(stimulus.answers)
         self._script_time = FIRST_START
 
     def add(self, transfer: Transaction) -> None:
@@ -76,27 +77,30 @@ class I2cLog:
         )
         self._write(recorded or transfer)
         for index, message in enumerate(transfer.messages):
-            if not message.acked:
+            if not message.acked and not recorded:
+                self._warn(transfer, "no-ack", f"nobody answers at 0x{message.address:02x}")
+            if not message.acked and not self._stimulus.has_address(message.address, transfer.time):
                 self._findings.elsewhere[message.address] += 1
-                if not recorded:
-                    self._warn(transfer, "no-ack", f"nobody answers at 0x{message.address:02x}")
                 continue
-            self._findings.answered += 1
-            if message.read and message.data:
+            self._findings.to_this_chip += 1
+            if message.acked and message.read and message.data:
                 print(format_bytes(message.data), file=self._reads)
             if recorded and index < len(recorded.messages):
                 self._compare(transfer, message, recorded.messages[index])
 
     def finish(self, end: int) -> None:
         self._write_answers_before(end + 1)
-        self._sleep_until(end)
+        self._sleep_until(end // NS * NS)
 
     def _compare(self, transfer: Transfer, ours: Message, theirs: Message) -> None:
         place = f"0x{ours.address:02x}"
-        if not theirs.acked or theirs.refused:
-            what = f"a byte written to {place}" if theirs.acked else f"the address {place}"
-            self._warn(transfer, "ack-differs", f"this chip ACKs {what}, and the recording has no ACK")
-        elif ours.read:
+        if ours.acked != theirs.acked or ours.refused != theirs.refused:
+            what = f"a byte written to {place}" if ours.acked == theirs.acked else f"the address {place}"
+            if (ours.acked, -ours.refused) > (theirs.acked, -theirs.refused):
+                self._warn(transfer, "ack-differs", f"this chip ACKs {what}, and the recording has no ACK")
+            else:
+                self._warn(transfer, "ack-differs", f"this chip does not ACK {what}, and the recording does")
+        elif ours.read and ours.acked:
             for index, (our, their) in enumerate(zip(ours.data, theirs.data, strict=False)):
                 if our != their:
                     detail = f"this chip gives 0x{our:02x}, and the recording has 0x{their:02x}"
@@ -104,7 +108,7 @@ class I2cLog:
                     break
 
     def _warn(self, transfer: Transfer, rule: str, detail: str) -> None:
-        self._findings.warn([ChipWarning(transfer.time, self._chip, rule, detail)])
+        self._findings.warn([ChipWarning(transfer.time, self._stimulus.chip_name, rule, detail)])
 
     def _write_answers_before(self, time: int) -> None:
         """A chip that holds SDA through a STOP merges transfers that the recording has apart."""

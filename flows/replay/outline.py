@@ -84,7 +84,7 @@ class Detail:
 
 
 class Outlines:
-    """Every channel, and a detail from where the most were pulsing."""
+    """Every channel, and a detail from where the most were pulsing, with no pulse or gap too thin to see."""
 
     def __init__(self, channels: Sequence[str], end: int) -> None:
         self.end = end
@@ -106,8 +106,10 @@ class Outlines:
             start = int(rises[first] + 0.8 * periods[0])
             end = start + _DETAIL_PERIODS * int(periods.max())
             shown = {name: trace.between(start, end) for name, trace in currents.items()}
-            duty = busiest.between(start, end).map(lambda level: level > 0).mean(start, end)
-            score = sum(map(bool, shown.values())), min(duty, 1 - duty)
+            duties = [
+                trace.map(lambda level: level > 0).mean(start, end) for trace in shown.values() if trace
+            ]
+            score = len(duties), min(min(duty, 1 - duty) for duty in duties)
             if score > self._best:
                 copies = {n: Trace(t.initial, t.times.copy(), t.values.copy()) for n, t in shown.items()}
                 self._best, self.detail = score, Detail(start, end, copies)

@@ -28,7 +28,10 @@ def check_targets(source: Path, targets: Mapping[str, Path]) -> None:
 def publish(finished: Path, target: Path) -> None:
     """Put a finished file in its place."""
     if _is_stream(target):
-        with finished.open("rb") as source, target.open("ab") as stream:
+        # Opened anew, a redirected stream would have a position of its own, and be overwritten.
+        descriptor = _descriptor(target)
+        stream = target.open("ab") if descriptor is None else os.fdopen(os.dup(descriptor), "wb")
+        with stream, finished.open("rb") as source:
             shutil.copyfileobj(source, stream)
         return
     target = target.resolve()
@@ -42,4 +45,10 @@ def publish(finished: Path, target: Path) -> None:
 
 def _is_stream(path: Path) -> bool:
     """A pipe or a device cannot be replaced, and `/dev/stdout` must not be, even when it leads to a file."""
-    return path.exists() and (not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/")))
+    return path.exists() and (not path.is_file() or _descriptor(path) is not None)
+
+
+def _descriptor(path: Path) -> int | None:
+    if path.parent == Path("/dev/fd") and path.name.isdecimal():
+        return int(path.name)
+    return {"/dev/stdout": 1, "/dev/stderr": 2}.get(str(path))

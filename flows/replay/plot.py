@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from PIL import Image
 
 from ledverif.flows.replay.outline import BINS, Outline, Outlines
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS, US, S, format_time
 
-_COLOURS = {"R": "#c62828", "G": "#2e7d32", "B": "#1565c0"}
+_COLOURS = dict(zip("RGB123", ["#d32f2f", "#2e8b3d", "#1565c0"] * 2, strict=True))
+"""`LEDR0` is red; and so is `LED1`, as the AN30259's drivers have it."""
 _PLAIN = "#37576b"
 _FILL, _PEAK = 0.4, 0.12
 
@@ -24,24 +26,25 @@ def draw(outlines: Outlines, title: str, path: Path, file_format: str) -> None:
     averaged = any(outline.exact is None for outline in outlines.channels.values())
     detail = outlines.detail if averaged else None
     rows = len(outlines.channels)
-    figure = Figure(figsize=(13, 1.2 + rows * (1.5 if rows <= 4 else 0.62)), dpi=110, layout="constrained")
+    figure = Figure(figsize=(12, 1.2 + rows * (1.5 if rows <= 4 else 0.62)), dpi=100, layout="constrained")
     widths = [4, 1] if detail else [1]
     grid = figure.subplots(rows, len(widths), sharex="col", sharey=True, squeeze=False, width_ratios=widths)
     unit, unit_name = _unit_for(outlines.end)
     for axes, (name, outline) in zip(grid, outlines.channels.items(), strict=True):
-        letter = re.fullmatch(r"LED([RGB])\d", name)
+        letter = re.fullmatch(r"LED([RGB123])\d?", name)
         colour = _COLOURS[letter[1]] if letter else _PLAIN
         _draw_whole(axes[0], outline, outlines.end, unit, colour)
-        axes[0].set_ylabel(f"{name}\nmA", rotation=0, ha="right", va="center")
+        axes[0].set_ylabel(f"{name}\nmA", rotation=0, ha="right", va="center", labelpad=10, color=colour)
         if detail:
             _draw_exact(axes[1], detail.currents[name], detail.start, detail.end, colour)
-            axes[0].axvline(detail.start / unit, color="0.4", linewidth=0.7, linestyle=":")
+            axes[0].axvline(detail.start / unit, color="0.2", linewidth=1, linestyle=":")
         for panel in axes:
             panel.grid(color="0.92")
             panel.set_axisbelow(True)
             panel.spines[["top", "right"]].set_visible(False)
     top = max(outline.peaks.max() for outline in outlines.channels.values()) or 1
     grid[0][0].set(xlim=(0, outlines.end / unit), ylim=(-0.04 * top, 1.1 * top))
+    grid[0][0].locator_params(axis="y", nbins=5 if rows <= 4 else 2, steps=[1, 2, 5, 10])
     grid[-1][0].set_xlabel(f"time ({unit_name})")
     grid[-1][0].locator_params(axis="x", nbins=12, steps=[1, 2, 5, 10])
     if detail:
@@ -57,6 +60,10 @@ def draw(outlines: Outlines, title: str, path: Path, file_format: str) -> None:
         figure.legend(handles=keys, loc="outside lower left", ncols=2, frameon=False)
     figure.suptitle(title, parse_math=False)
     figure.savefig(path, format=file_format)
+    if file_format == "png":  # A palette makes the file a third of the size.
+        with Image.open(path) as image:
+            small = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+        small.save(path, "png", optimize=True)
 
 
 def _unit_for(span: int) -> tuple[int, str]:

@@ -46,7 +46,7 @@ class Reporter(ExitStack):
         self._findings.warn(ChipWarning(0, self._chip.name, rule, detail) for rule, detail in broken)
         log, reads = self._open(request.folder / BUS_LOG), self._open(request.folder / READS)
         self._log = (
-            I2cLog(self._findings, log, reads, self._chip.name, stimulus.answers)
+            I2cLog(self._findings, log, reads, stimulus)
             if speaks_i2c(self._chip)
             else PlainLog(self._findings, log)
         )
@@ -59,8 +59,9 @@ class Reporter(ExitStack):
             self._log.add(transaction)
         if checked.pins.end > 0 and (self._edges or self._outlines):
             currents = self._chip.currents(checked.pins, self._stimulus.parts)
-            for sink in filter(None, (self._edges, self._outlines)):
-                sink.feed(currents)
+            for sink in (self._edges, self._outlines):
+                if sink:
+                    sink.feed(currents)
 
     def finish(self, checker: Checker) -> Report:
         if isinstance(checker.decoder, I2cDecoder):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -27,6 +28,7 @@ from ledverif.models.trace import Trace
 from ledverif.models.units import US, S, format_time
 from ledverif.models.window import Window
 
+Straps = tuple[tuple[str, int], ...]
 _EDGES_IN_A_WINDOW = 50_000
 
 
@@ -67,12 +69,16 @@ class Stimulus:
         """Two sampled edges are less than a sample further apart, or closer, than the true ones."""
         return max(self.sample_period - 1, 0)
 
+    def has_address(self, address: int, time: int) -> bool:
+        """Whether the chip's straps give it this I²C address at that time."""
+        return _has_address(self.chip_name, _straps(self.chip, self.pins, time), address)
+
     def windows(self, setup: Setup) -> Iterator[Window]:
         """Every input: first the power-up, and then from time 0, in windows of bounded size."""
         chip = self.chip
         inputs = Window(chip.power_on, self.end, powered_up(chip, self.pins, self.parts))
         board = ClosedLoop(chip, setup, self.parts, driven=self.pins.keys())
-        cuts = [[chip.power_on, self.end], np.arange(0, self.end, CHUNK)]
+        cuts = [np.array([chip.power_on, self.end]), np.arange(0, self.end, CHUNK)]
         cuts += [trace.times[_EDGES_IN_A_WINDOW::_EDGES_IN_A_WINDOW] for trace in self.pins.values()]
         for start, end in pairwise(np.unique(np.minimum(np.concatenate(cuts), self.end)).tolist()):
             yield board.feed(inputs.between(start, end))
@@ -94,8 +100,7 @@ def load(args: argparse.Namespace, outputs: bool = False) -> tuple[Stimulus, Rec
     if tied := [wire.name for wire in wiring.tied if wire.pin in watched]:
         raise InputError(f"--tie: {tied[0]} is an output")
     if speaks_i2c(chip):
-        straps = wiring.inputs({}, idle)
-        wiring.answers = lambda address: _acknowledges(chip, straps, address)
+        wiring.answers = partial(_has_address, chip.name, _straps(chip, wiring.inputs({}, idle), 0))
 
     recording = read_recording(args.file, wiring.choose)
     pins = wiring.inputs(recording.channels, idle)
@@ -131,8 +136,15 @@ def _sample_period(text: str | None) -> int | None:
     return period_of(rate)
 
 
-def _acknowledges(chip: Chip, straps: Mapping[str, Trace], address: int) -> bool:
+def _straps(chip: Chip, pins: Mapping[str, Trace], time: int) -> Straps:
+    return tuple((name, pins[name].at(time)) for name in pins if name not in ("SCL", "SDA", chip.reset))
+
+
+@cache
+def _has_address(chip_name: str, straps: Straps, address: int) -> bool:
+    """The model is asked, so that no chip's addresses need be listed here."""
+    levels = {name: Trace.constant(level) for name, level in straps}
     wave = I2cWaveform(time=US)
     wave.transfer(Transfer((Message(address, False, b""),)))
-    pins, _ = run_model(chip, {**straps, **wave.take()}, wave.time)
+    pins, _ = run_model(find_chip(chip_name), levels | wave.take(), wave.time)
     return bool(len(pins["SDA_OE"]))

@@ -1,0 +1,147 @@
+"""Seeded property tests: what is written is read back, and no damage gives a traceback."""
+
+import io
+from zipfile import ZipFile
+
+import numpy as np
+import pytest
+from buses import read, transfers, wire, write
+from hypothesis import HealthCheck, example, given, settings
+from hypothesis import strategies as st
+
+from ledverif.flows.bench import captures
+from ledverif.flows.readers import read_recording, text
+from ledverif.flows.readers.sides import split_sides
+from ledverif.models.i2c.transfer import Message
+from ledverif.models.trace import Trace
+from ledverif.models.units import MS, NS, S
+
+RATE = 2_000_000
+PERIOD = S // RATE
+WRITERS = {
+    "saleae": captures.write_saleae_csv,
+    "sigrok": lambda path, lines, end: captures.write_sigrok_csv(path, lines, end, RATE),
+    "sr": lambda path, lines, end: captures.write_sigrok_session(path, lines, end, RATE, chunk=17),
+    "vcd": captures.write_vcd,
+    "fst": captures.write_fst,
+}
+LOGGERS = {
+    "script": lambda path, traffic: path.write_text("".join(f"{each}\nsleep 1e-4\n" for each in traffic)),
+    "table": captures.write_i2c_table,
+    "ftrace": captures.write_ftrace,
+}
+
+
+def seeded(examples):
+    return settings(
+        max_examples=examples,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+
+
+@st.composite
+def levels(draw):
+    initial = draw(st.integers(0, 1))
+    samples = np.array(sorted(draw(st.sets(st.integers(1, 199), max_size=30))), np.int64)
+    return Trace.of(initial, samples * PERIOD, (initial + 1 + np.arange(len(samples))) % 2)
+
+
+messages = st.builds(Message, st.integers(0, 0x7F), st.booleans(), st.binary(min_size=1, max_size=6))
+traffics = st.lists(st.lists(messages, min_size=1, max_size=3), min_size=1, max_size=4).map(
+    lambda each: transfers(*each, gap=MS)
+)
+
+
+def contents(traffic):
+    return [transfer.messages for transfer in traffic]
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_levels_are_read_back(tmp_path, monkeypatch, kind):
+    @seeded(3 if kind == "fst" else 40)
+    @given(st.lists(levels(), min_size=1, max_size=10), st.integers(8, 400))
+    def check(traces, block):
+        monkeypatch.setattr(text, "BLOCK", block)
+        WRITERS[kind](tmp_path / "file", {f"D{n}": trace for n, trace in enumerate(traces)}, 200 * PERIOD)
+        recording = read_recording(tmp_path / "file")
+        assert [trace for _, trace in sorted(recording.channels.items())] == traces
+        assert recording.end // NS == 200 * PERIOD // NS
+
+    check()
+
+
+@pytest.mark.parametrize("kind", ["table", "ftrace"])
+@seeded(40)
+@given(traffics)
+def test_decoded_traffic_is_read_back(tmp_path, kind, traffic):
+    LOGGERS[kind](tmp_path / "file", traffic)
+    assert contents(read_recording(tmp_path / "file").answers) == contents(traffic)
+
+
+@seeded(60)
+@given(traffics)
+def test_the_controllers_side_of_a_wire_is_what_its_script_plays(tmp_path, traffic):
+    lines, end = wire(traffic)
+    controller, heard = split_sides(lines["SCL"], lines["SDA"], end)
+    assert contents(heard) == contents(traffic)
+
+    LOGGERS["script"](tmp_path / "file", traffic)
+    script = read_recording(tmp_path / "file").channels
+    for edges in (Trace.rises, Trace.falls):
+        bits = controller.before(edges(lines["SCL"]))
+        assert bits.tolist() == script["SDA"].before(edges(script["SCL"])).tolist()
+
+
+AWKWARD = [b"", b"\n", b"\0", b'"', b",", b";", b"#", b"-", b" ", b"[", b"$end", b"1e99", b"nan", b"9" * 30]
+AWKWARD += [b"\xff", b"0", b"1", b"\\", "²".encode(), "٣".encode()]
+damages = st.lists(
+    st.tuples(
+        st.integers(0, 400) | st.integers(0, 9999),
+        st.sampled_from([0, 1, 1, 2, 8, 9999]),
+        st.sampled_from(AWKWARD) | st.binary(max_size=3),
+    ),
+    min_size=1,
+    max_size=3,
+)
+
+
+def damaged(content, damage):
+    for place, length, new in damage:
+        at = place % (len(content) + 1)
+        content = content[:at] + new + content[at + length :]
+    return content
+
+
+def with_damaged_metadata(content, damage):
+    with ZipFile(io.BytesIO(content)) as old, ZipFile(result := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, damaged(old.read(name), damage if name == "metadata" else []))
+    return result.getvalue()
+
+
+@pytest.mark.parametrize("kind", [*WRITERS, *LOGGERS, "metadata"])
+def test_a_damaged_file_plays_or_gets_one_line(ledverif, tmp_path, monkeypatch, kind):
+    monkeypatch.setattr("ledverif.flows.readers.limits.CHIP_TIME", S)
+    path, traffic = tmp_path / "file", transfers([write(1, 1)], [write(2), read(0x40)], gap=MS // 10)
+    if kind in LOGGERS:
+        LOGGERS[kind](path, traffic)
+    else:
+        WRITERS.get(kind, WRITERS["sr"])(path, *wire(traffic, rate=RATE))
+    sound, statuses = path.read_bytes(), set()
+
+    @seeded(6 if kind == "fst" else 100)
+    @given(damages)
+    @example([])
+    def check(damage):
+        path.write_bytes((with_damaged_metadata if kind == "metadata" else damaged)(sound, damage))
+        done = ledverif("replay", path, "--chip", "an30259a", "--sim", "model")
+        statuses.add(done.status)
+        if done.status:
+            assert done.err.startswith(f"ledverif: {path}: ")
+            assert done.err[:-1].isprintable()
+
+    check()
+    assert statuses == {0, 2}
