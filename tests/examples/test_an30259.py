@@ -9,7 +9,7 @@ import pytest
 
 from ledverif.flows.cli import main
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples/an30259"
 RAMP = 6.8e-3
 """127 steps of one PWM period."""
