@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ from ledverif.models.units import MS, NS
 from ledverif.models.window import Window
 
 _CHUNK = 100 * MS
+_PHASE_ERROR = 250 * NS
 _ROOM_FOR_RACES = 3
 
 
@@ -30,6 +31,10 @@ class Capture:
     stimulus: Stimulus
     outputs: Mapping[Wire, Trace]
     tolerance: int = 0
+    host_clocked: bool = False
+    """These outputs change on the host's edges, whatever the oscillator does."""
+    has_pwm: bool = False
+    """The lights show the oscillator's phase."""
 
     @cached_property
     def chip(self) -> Chip:
@@ -37,15 +42,21 @@ class Capture:
 
     @cached_property
     def cycle(self) -> int:
-        """One period of the core's clock, or 0 if it has none."""
+        """One period of the core's clock, or 0 if it does not time these outputs."""
         clock = self.chip.setup(self.stimulus.parameters).clock
-        return clock.period if clock else 0
+        return clock.period if clock and not self.host_clocked else 0
 
     @cached_property
     def allowance(self) -> int:
         """How far an edge may be from the model's. An input can land on either side of a clock edge."""
         slowest_cycle = round(self.cycle / (1 - self.chip.clock_tolerance))
         return self.stimulus.sample_period + slowest_cycle + self.tolerance + 2 * NS
+
+    @cached_property
+    def close_allowance(self) -> int:
+        """For an edge that no input causes. A whole slow cycle on each side would span a step of duty."""
+        close = self.stimulus.sample_period + _PHASE_ERROR + self.tolerance
+        return min(close, self.allowance) if self.has_pwm else self.allowance
 
     @cached_property
     def lights(self) -> list[Wire]:
@@ -60,6 +71,13 @@ class Capture:
     @cached_property
     def output_times(self) -> Times:
         return _merged(self.outputs.values())
+
+    def by_clock(self) -> list[Capture]:
+        """The oscillator's outputs, and the host's: a bit of a read can be shorter than one of its cycles."""
+        groups: dict[bool, dict[Wire, Trace]] = {False: {}, True: {}}
+        for wire, trace in self.outputs.items():
+            groups[bool(wire.pin.delay) or not self.cycle][wire] = trace
+        return [replace(self, outputs=group, host_clocked=host) for host, group in groups.items() if group]
 
 
 def _merged(traces: Collection[Trace]) -> Times:

@@ -16,12 +16,12 @@ from ledverif.flows.readers.wiring import Wire, Wiring
 from ledverif.flows.replay.findings import DIFFERENT_ANSWERS
 from ledverif.flows.replay.progress import progress_bar
 from ledverif.flows.replay.reporter import Request
-from ledverif.flows.replay.runners import run_on_model
+from ledverif.flows.replay.runners import Progress, run_on_model
 from ledverif.flows.replay.stimulus import add_input_arguments, describe, load
 from ledverif.models.chip import Chip
 from ledverif.models.errors import InputError
 from ledverif.models.trace import UNKNOWN, Trace
-from ledverif.models.units import NS, US, format_time
+from ledverif.models.units import US
 
 _WIDEST_TOLERANCE = 100 * US
 
@@ -42,38 +42,37 @@ def run(args: argparse.Namespace) -> int:
     chip = stimulus.chip
     outputs = _outputs(args.file, chip, recording, wiring)
     print(*describe(args.file, stimulus, recording, wiring), sep="\n", file=sys.stderr)
-    capture, delays = Capture(stimulus, outputs, tolerance), {}
-    if not capture.cycle:
-        capture, delays = without_delays(capture)
+    capture = Capture(stimulus, outputs, tolerance)
 
     with tempfile.TemporaryDirectory(prefix="ledverif-") as folder, progress_bar(stimulus.end) as progress:
         findings = run_on_model(stimulus, Request(Path(folder)), lambda time: progress(time // 2)).findings
-        found = fit(capture, lambda time: progress((stimulus.end + time) // 2))
-    if not found.disagreement and not len(capture.output_times):
-        raise InputError(
-            f"{args.file}: no output changes, and the model expects none to: there is nothing to check"
-        )
-    answers = sorted(findings.warnings.pop(rule) for rule in DIFFERENT_ANSWERS if rule in findings.warnings)
+        lines, faults, edges = _compare(capture, lambda time: progress((stimulus.end + time) // 2))
+    for rule in DIFFERENT_ANSWERS:
+        if answer := findings.warnings.pop(rule, None):
+            faults.append((answer.time, answer.detail))
     print(*findings.lines(), sep="\n", file=sys.stderr)
+    if not faults and not edges:
+        raise InputError(
+            f"{args.file}: no output is wrong, but none should change: there is nothing to check"
+        )
+    print(*lines, *summary.verdict(faults, edges), sep="\n")
+    return 1 if faults else 0
 
-    if capture.cycle:
-        print(summary.oscillator(capture, found))
-    else:
-        print("delay:", ", ".join(f"{pin} {format_time(delay // NS * NS)}" for pin, delay in delays.items()))
-    print(
-        f"allowance: {format_time(capture.allowance // NS * NS)} on each edge",
-        *summary.table(capture, found),
-        sep="\n",
-    )
-    if found.disagreement:
-        print(summary.disagreement(capture, found.disagreement))
-    for answer in answers:
-        print(f"on the bus, at {format_time(answer.time)}: {answer.detail}")
-    if found.disagreement or answers:
-        print("FAIL: the board differs from the model")
-        return 1
-    print(f"PASS: all {len(capture.output_times):,} output edges are where the model expects them")
-    return 0
+
+def _compare(whole: Capture, progress: Progress) -> tuple[list[str], list[tuple[int, str]], int]:
+    """The report's lines, the first disagreement on each clock, and how many edges were compared."""
+    clocks, table, faults, edges = [], [], [], 0
+    for index, capture in enumerate(whole.by_clock()):
+        if capture.host_clocked:
+            capture, delays = without_delays(capture)
+        found = fit(capture) if index else fit(capture, progress)
+        clocks.append(summary.delays(delays) if capture.host_clocked else summary.oscillator(capture, found))
+        clocks.append(summary.allowance(found.capture))
+        table += summary.table(capture, found)
+        edges += found.stretches[-1].edges
+        if wrong := found.disagreement:
+            faults.append((wrong.time, summary.disagreement(capture, wrong)))
+    return clocks + table, faults, edges
 
 
 def _outputs(path: Path, chip: Chip, recording: Recording, wiring: Wiring) -> dict[Wire, Trace]:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ledverif.flows.check.board import Capture, Line, Twin, bit_of
 from ledverif.flows.readers.wiring import Wire
+from ledverif.models.clock import NEVER
 from ledverif.models.trace import Times, Trace
 from ledverif.models.units import NS, S
 from ledverif.models.window import Window
 
 _ENOUGH_EDGES = 4000
 _FEWEST_PERIODS = 3
-LONGEST_DELAY = 250 * NS
+PLAUSIBLE = 1.45
+"""A period further than this factor from the model's may not be the PWM's at all."""
+_LONGEST_DELAY = 250 * NS
 """From a clock pin to an output pin. The slowest that a datasheet gives is 200 ns."""
 
 
@@ -44,11 +47,10 @@ def rate_from_pwm(capture: Capture) -> float | None:
     if not len(counts) or counts.max() < _FEWEST_PERIODS:
         return None
     nominal = np.mean(one[np.abs(np.rint(one) - lengths[counts.argmax()]) <= 1]) * _exact_cycle(capture)
-    plausible = np.sort(periods[(periods > nominal / 1.45) & (periods < nominal * 1.45)])
-    if len(plausible) < _FEWEST_PERIODS:
-        return None
-    alike = np.abs(plausible - plausible[len(plausible) // 2]) <= 2 * capture.allowance
-    return float(nominal / plausible[alike].mean())
+    plausible = np.sort(periods[(periods > nominal / PLAUSIBLE) & (periods < nominal * PLAUSIBLE)])
+    periods = plausible if len(plausible) >= _FEWEST_PERIODS else np.sort(periods)
+    alike = periods[np.abs(periods - periods[len(periods) // 2]) <= 2 * capture.allowance]
+    return float(nominal / alike.mean()) if len(alike) >= _FEWEST_PERIODS else None
 
 
 def _exact_cycle(capture: Capture) -> float:
@@ -72,20 +74,30 @@ def _periods_in_cycles(capture: Capture, rate: float) -> Times:
 
 
 def without_delays(capture: Capture) -> tuple[Capture, dict[str, int]]:
-    """For a chip with no oscillator: each output pin moved earlier by the delay that it shows."""
+    """For outputs that the host clocks: each output pin moved earlier by the delay that it shows."""
     times = capture.output_times
     end = int(times[min(_ENOUGH_EDGES, len(times) - 1)]) + 1 if len(times) else 1
     expected = expected_outputs(capture, Twin(capture).run(end, Line(0, 0, 1.0)), _ENOUGH_EDGES)
-    lateness: dict[str, list[Times]] = {}
-    for wire, board in capture.outputs.items():
-        model = expected[wire].rises()
-        seen = board.between(0, end).rises()[: len(model)]
-        lateness.setdefault(wire.pin.name, []).append(seen - model[: len(seen)])
     delays = {}
-    for pin, parts in lateness.items():
-        late = np.sort(np.concatenate(parts))
-        alike = late[np.abs(late - late[len(late) // 2]) <= capture.allowance] if len(late) else np.zeros(1)
-        delays[pin] = int(np.clip(alike.mean(), 0, LONGEST_DELAY))
+    for pin in dict.fromkeys(wire.pin for wire in capture.outputs):
+        wires = [wire for wire in capture.outputs if wire.pin == pin]
+        rises = [(expected[wire].rises(), capture.outputs[wire].between(0, end).rises()) for wire in wires]
+        delays[pin.name] = _delay(rises, capture.allowance)
     outputs = {wire: trace.shifted(-delays[wire.pin.name]) for wire, trace in capture.outputs.items()}
     stimulus = replace(capture.stimulus, end=max(capture.stimulus.end - max(delays.values()), 1))
     return replace(capture, stimulus=stimulus, outputs=outputs), delays
+
+
+def _delay(rises: Sequence[tuple[Times, Times]], allowance: int) -> int:
+    """The delay that pairs the most of the model's rises with the board's. Wrong ones get no say."""
+
+    def lateness(delay: int) -> Times:
+        parts = [
+            np.append(board, NEVER)[np.searchsorted(board, model + delay - allowance)] - model
+            for model, board in rises
+        ]
+        late = np.concatenate(parts)
+        return late[late <= delay + allowance]
+
+    best = max(map(lateness, range(0, _LONGEST_DELAY + allowance, allowance // 2)), key=len)
+    return int(np.clip(best.mean(), 0, _LONGEST_DELAY)) if len(best) else 0

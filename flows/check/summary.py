@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from ledverif.flows.check.attempt import Disagreement
 from ledverif.flows.check.board import Capture
 from ledverif.flows.check.estimates import expected_outputs
-from ledverif.flows.check.fit import Fit
+from ledverif.flows.check.fit import MARGIN, Fit
 from ledverif.flows.readers.wiring import Wire
 from ledverif.models.trace import Trace
 from ledverif.models.units import NS, format_time
@@ -21,14 +23,27 @@ def oscillator(capture: Capture, found: Fit) -> str:
     allowed = f"the datasheet allows ±{capture.chip.clock_tolerance * 100:g} %"
     stretches = found.stretches[1:]
     rates = [stretch.line.rate for stretch in stretches]
-    if found.pwm_rate and found.disagreement:
-        outside = abs(found.pwm_rate - 1) > capture.chip.clock_tolerance
-        return f"oscillator: {_off(found.pwm_rate)}{', which is out of range' * outside}; {allowed}"
+    if rate := found.needed_rate:
+        outside = abs(rate - 1) > capture.chip.clock_tolerance + MARGIN
+        return f"oscillator: {_off(rate)}{', which is out of range' * outside}; {allowed}"
+    if found.disagreement:
+        return f"oscillator: not measured; {allowed}"
     if found.pwm_rate:
         mean = np.average(rates, weights=[stretch.end - stretch.start for stretch in stretches])
         return f"oscillator: {_off(float(mean))}; {allowed}"
     span = dict.fromkeys(_off(rate, 1) for rate in (min(rates), max(rates)))
     return f"oscillator: no PWM to measure it by, taken as {' to '.join(span)}; {allowed}"
+
+
+def delays(by_pin: Mapping[str, int]) -> str:
+    return "delay: " + ", ".join(f"{pin} {_time(delay)}" for pin, delay in by_pin.items())
+
+
+def allowance(capture: Capture) -> str:
+    wider = f", or {_time(capture.allowance)} just after an input" * (
+        capture.allowance > capture.close_allowance
+    )
+    return f"allowance: {_time(capture.close_allowance)} on each edge{wider}"
 
 
 def _off(rate: float, digits: int = 3) -> str:
@@ -85,7 +100,18 @@ def disagreement(capture: Capture, wrong: Disagreement) -> str:
         cause = f"is {seen}, and should be {expected}"
     if wrong.time == 0 or (board == wrong.time and not (capture.input_times < wrong.time).any()):
         cause += "; a capture must start before the chip is first written to"
-    return f"first disagreement, at {_time(wrong.time)}: {wrong.wire.name} {cause}"
+    return f"{wrong.wire.name} {cause}"
+
+
+def verdict(faults: Sequence[tuple[int, str]], edges: int) -> list[str]:
+    """From the first fault of each kind, as its time and its description."""
+    if not faults:
+        return [f"PASS: the board follows the model through {edges:,} output edges"]
+    lines = [
+        f"{'also' if index else 'first disagreement'}, at {_time(time)}: {fault}"
+        for index, (time, fault) in enumerate(sorted(faults))
+    ]
+    return [*lines, "FAIL: the board differs from the model"]
 
 
 def _time(time: float) -> str:
