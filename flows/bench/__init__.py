@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from ledverif.flows.bench.chip import measure_chip
+from ledverif.flows.bench.readers import measure_readers
 from ledverif.flows.cache import build_root
 from ledverif.models.chips import find_chip, one_name_per_core
 
@@ -26,10 +27,18 @@ def run(args: argparse.Namespace) -> int:
         if chip.core in extras and not args.quick:
             results[chip.name] |= import_module(f"{__name__}.{chip.core}").measure()
         print(chip.name, *_lines(results[chip.name]), sep="\n", flush=True)
-    path = build_root() / "bench.json"
-    path.write_text(json.dumps(results, indent=2) + "\n")
-    print(f"Wrote {path}")
+    _write("bench.json", results)
+    if not args.chip and not args.quick:
+        readers = measure_readers()
+        print("readers", *_lines(readers), sep="\n")
+        _write("bench_readers.json", readers)
     return 0
+
+
+def _write(name: str, figures: Mapping[str, Any]) -> None:
+    path = build_root() / name
+    path.write_text(json.dumps(figures, indent=2) + "\n")
+    print(f"Wrote {path}", flush=True)
 
 
 def _lines(figures: Mapping[str, Any], indent: int = 2) -> Iterator[str]:
