@@ -1,9 +1,7 @@
-"""Hosts for each chip, and simulated boards for them to drive."""
-
-from dataclasses import dataclass, field
-from random import Random
+"""Simulated boards, and what a logic analyser sees of them."""
 
 import numpy as np
+from hosts import typical_host
 
 from ledverif.flows.bench.captures import sampled
 from ledverif.flows.build import build
@@ -11,99 +9,12 @@ from ledverif.flows.design import design_for
 from ledverif.flows.readers.wiring import Wire
 from ledverif.flows.simulate import simulate
 from ledverif.models.chips import find_chip
-from ledverif.models.i2c.transfer import Message, Transfer
-from ledverif.models.i2c.waveform import I2cWaveform
 from ledverif.models.run import run_model
 from ledverif.models.trace import Trace
-from ledverif.models.units import MS, NS, US
+from ledverif.models.units import US, S
 from ledverif.tb.case import Case, Job, bench_of
 
 RATE = 24_000_000
-
-
-@dataclass
-class Host:
-    """Collects changes of level. `time` is the earliest moment for the next."""
-
-    chip: str
-    time: int = 100 * US
-    points: dict = field(default_factory=dict)
-
-    def set(self, hold=0, **levels):
-        for pin, level in levels.items():
-            self.points.setdefault(pin, []).append((self.time, level))
-        self.time += hold
-
-    def wait(self, duration):
-        self.time += duration
-        return self
-
-    @property
-    def pins(self):
-        idle = find_chip(self.chip).idle_levels()
-        return {pin: Trace.from_points(idle[pin], points) for pin, points in self.points.items()}
-
-    def i2c(self, *data, read=0, address=0x30):
-        wave = I2cWaveform(time=self.time)
-        reading = [Message(address, True, bytes(read))] if read else []
-        wave.transfer(Transfer((Message(address, False, bytes(data)), *reading)))
-        for pin, trace in wave.take().items():
-            self.points.setdefault(pin, []).extend(trace)
-        self.time = wave.time
-        return self
-
-    def sci(self, levels, half_period=250 * NS, instruction="1010", write=True):
-        """To all nine channels of the AP4202 at address 31, R2 first."""
-        self.set(half_period, CSB=0)
-        for bit in f"{instruction}11111{write:d}100000" + "".join(f"{level:08b}" for level in levels):
-            self.set(half_period, TxD=int(bit), SCK=0)
-            self.set(half_period, SCK=1)
-        self.set(half_period, SCK=0)
-        self.set(5 * US, CSB=1)
-        return self
-
-    def frame(self, greys):
-        """Loads the TB62718AF's greys, OUT00 first in the list, and shows them once."""
-        for grey in reversed(greys):
-            self.set(210 * NS, PI_DATA=grey, PI_CLK=0)
-            self.set(210 * NS, PI_CLK=1)
-        self.set(200 * NS, PI_CLK=0)
-        self.set(200 * NS, PI_LATCH=1)
-        self.set(200 * NS, PI_LATCH=0)
-        self.set(40 * US, BLANK=0)
-        self.set(500 * NS, BLANK=1)
-        return self
-
-    def pwm_clock(self, period):
-        edges = range(period, self.time - period, period // 2)
-        self.points["PWMCLK"] = [(time, 1 - index % 2) for index, time in enumerate(edges)]
-        return self
-
-    def pulses(self, count):
-        """Switches the SM8135B on if it is off, and dims it."""
-        self.set(20 * US, EN=1)
-        for _ in range(count):
-            self.set(10 * US, EN=0)
-            self.set(10 * US, EN=1)
-        return self
-
-
-def typical_host(chip, step=0):
-    """A short use of each chip. With `step`, one channel's duty or level is that many steps higher."""
-    host = Host(chip)
-    if chip == "ap4202":
-        host.sci([10, 20, 40, 80, 128 + step, 160, 200, 254, 255]).wait(5 * MS).sci([0] * 9, write=False)
-        return host.sci([7] * 9).wait(3 * MS)
-    if chip == "tb62718af":
-        for _ in range(3):
-            host.frame([16 * output + (output == 5) * step for output in range(16)])
-        return host.pwm_clock(100 * NS)
-    if chip == "sm8135b":
-        host.pulses(0).wait(3 * MS).pulses(3 + step).wait(2 * MS - step * 20 * US).set(3 * MS, EN=0)
-        return host
-    # LED1 climbs a step a period to its MAX, LED2 starts at its MIN of 32, and LED3 is constant.
-    host.i2c(0x83, 10, 20, 30).i2c(0x89, 0x84, 0x00, 0x00, 0x00, 0xF8, 0x04, 0x11, 0x11)
-    return host.i2c(0x01, 0x37).wait(6 * MS).i2c(0x81, read=2).wait(4 * MS).i2c(0x01, 0x00).wait(MS)
 
 
 def on_model(host, scale=1.0, phase=0.3, lead=0, drift=0.0, delay=0):
@@ -161,70 +72,22 @@ def with_wider_pulses(light, extra, which=slice(None)):
     return Trace.of(light.initial, times, light.values)
 
 
-def random_host(chip, rng, steps=12):
-    """Traffic at random instants, so that some of it lands on a tick of the oscillator or ends a period."""
-    host = Host(chip)
-    if chip == "ap4202":
-        host.points["PWMSET"] = [(US, rng.randrange(2))]
+def active_low(chip, channels):
+    """As the pins of current sinks show it."""
+    lights = find_chip(chip).channels
+    return {
+        name: trace.map(lambda level: 1 - level) if name in lights else trace
+        for name, trace in channels.items()
+    }
+
+
+def rtl_capture(folder, chip, scale, step=0, idle=100 * US):
+    """The channels and their end. The board acts as if one duty were `step` higher than the host said."""
+    host, heard = (typical_host(chip, off, idle) for off in (0, step))
+    if not find_chip(chip).clock_hz:
+        # With no oscillator, the board's clock is the one that it gives the chip.
+        host, heard = host.faster(scale), heard.faster(scale)
+    pins = on_rtl(heard, scale, folder) | host.pins
     if chip.startswith("an30259"):
-        host.i2c(0x83, 10, 20, 30).i2c(0x89, *[0x84, 0x01, 0x00, 0x00] * 3)
-    for _ in range(steps):
-        if chip == "ap4202":
-            levels = [rng.choice([0, 255, rng.randrange(256), rng.randrange(256)]) for _ in range(9)]
-            host.sci(levels if rng.random() < 0.8 else [0] * 9, write=rng.random() < 0.8)
-        elif chip == "tb62718af":
-            host.frame([rng.randrange(256) for _ in range(16)]).wait(rng.randrange(US))
-            continue
-        elif chip == "sm8135b":
-            host.pulses(rng.randrange(5)) if rng.random() < 0.7 else host.set(2 * MS, EN=0)
-        elif rng.random() < 0.6:
-            host.i2c(0x01, rng.choice([0x70, rng.randrange(8) << 4]) | rng.randrange(8))
-        else:
-            host.i2c(0x09 + 4 * rng.randrange(3), rng.randrange(256))
-        host.wait(rng.randrange(rng.choice([100 * US] * 4 + [3 * MS] * 4 + [100 * MS])))
-    return host.pwm_clock(100 * NS) if chip == "tb62718af" else host.wait(3 * MS)
-
-
-def random_board(chip, seed):
-    """A sound board with a random host, oscillator and analyser: its channels, their end, and the rate."""
-    rng = Random(seed)
-    host = random_host(chip, rng)
-    reach = find_chip(chip).clock_tolerance
-    scale, drift = 1 + (reach - 0.002) * rng.uniform(-1, 1), rng.choice([0, rng.uniform(-0.002, 0.002)])
-    scale, drift = (scale, drift) if reach else (1, 0)
-    board = on_model(host, scale, rng.random(), rng.randrange(5 * MS), drift, rng.randrange(20 * NS))
-    # The TB62718AF's PWMCLK runs at 10 MHz, and a step must span more than two samples.
-    rate = rng.choice([24, 24, 50, 100] + [12, 16] * (chip != "tb62718af")) * 1_000_000
-    return probes(host, board, rate), host.time, rate
-
-
-FAULTS = ("duty", "width", "missing", "extra")
-STEPS = {"an30259a": 520 * NS, "an30259c": 520 * NS, "ap4202": 1590 * NS, "tb62718af": 100 * NS}
-
-
-def with_fault(chip, channels, end, fault, rng):
-    """One light has each pulse a step off, or one pulse so, or one missing, or one too many.
-
-    Gives the channels and the time of the fault, or None if no light has a pulse to spoil.
-    """
-    step = STEPS.get(chip, 5 * US)
-    lights = [name for name in find_chip(chip).channels if len(channels[name]) > 2]
-    if not lights:
-        return None
-    name = rng.choice(lights)
-    times = channels[name].times
-    gaps = np.diff(times, append=end)
-    falls = [index for index in range(1, len(times), 2) if min(gaps[index - 1 : index + 1]) > 4 * step]
-    if not falls:
-        return None
-    fall, times = rng.choice(falls), times.copy()
-    if fault in ("duty", "width"):
-        falls = falls if fault == "duty" else [fall]
-        time = times[falls[0]]
-        times[falls] += rng.choice([step, -step])
-    elif fault == "missing":
-        time, times = times[fall - 1], np.delete(times, [fall - 1, fall])
-    else:
-        time = times[fall] + gaps[fall] // 2
-        times = np.insert(times, fall + 1, [time, time + step])
-    return channels | {name: Trace.of(0, times, 1 - np.arange(len(times)) % 2)}, int(time)
+        pins["LED2"] = with_wider_pulses(pins["LED2"], round(step * S / (2_400_000 * scale)))
+    return probes(host, pins), host.time

@@ -1,4 +1,4 @@
-"""Fixtures for the tests of `replay` and `check`."""
+"""Fixtures for the tests of `replay`."""
 
 import sys
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import pytest
 
 from ledverif.flows.cli import main
 
-# A simulator has to import `boards` too, and it is given our path.
+# The tests import `buses` from here.
 sys.path.append(str(Path(__file__).parent))
 
 
