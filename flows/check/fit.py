@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ledverif.flows.check.attempt import LONGEST_PULSE, Attempt, Disagreement, attempt, begin
+from ledverif.flows.check.blame import most_telling
 from ledverif.flows.check.board import Capture, Line, Nudge
 from ledverif.flows.check.estimates import PLAUSIBLE, rate_from_pwm
 from ledverif.flows.check.guesses import Course, nudges_before, other_lines, refined, slips
@@ -100,6 +101,7 @@ class _Follower:
                 elif better := self._nudge(tried) or self._slip(tried):
                     tried, best = better, max(better, key=self._progress)
                 else:
+                    best = self._to_report(best)
                     break
             self._done.append(best)
             if best.disagreement:
@@ -113,6 +115,21 @@ class _Follower:
                 self._rate, usual = line.rate, line
             seeds = [usual, line, best.line]
         return Fit(self._capture, self._done, self._nudges, self._pwm_rate)
+
+    def _to_report(self, best: Attempt) -> Attempt:
+        """No guess agrees, so all that is left is to describe the fault well."""
+        capture, after = self._capture, self._done[-1]
+
+        def retry(line: Line, end: int = best.end) -> Attempt:
+            return attempt(capture, after, end, self._within_reach(line, after), self._nudges)
+
+        if self._pwm_rate:
+            best = most_telling(capture, best, retry, self._rate)
+        if best.disagreement and best.disagreement.model_edge is None:
+            # The model's edge may lie just past the stretch.
+            longer = retry(best.line, capture.stimulus.end)
+            return longer if longer.disagreement else best
+        return best
 
     def _end_after(self, start: int, edges: int) -> int:
         """A stretch reaches some way past the next edge of a light, which shows the clock's phase."""
