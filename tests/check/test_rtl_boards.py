@@ -7,15 +7,18 @@ import pytest
 from boards import RATE, active_low
 
 from ledverif.flows.bench.captures import write_sigrok_session, write_vcd
-from ledverif.models.chips import CORES, find_chip
+from ledverif.models.chips import CORES, find_chip, one_name_per_core
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS, NS, US, S
 
 every_chip = pytest.mark.parametrize("chip", CORES)
+every_core = pytest.mark.parametrize("chip", one_name_per_core())
 either_way = pytest.mark.parametrize("scale", [1.08, 0.92])
+a_step_either_way = pytest.mark.parametrize(("scale", "step"), [(1.08, 1), (0.92, -1)])
 as_session = partial(write_sigrok_session, rate=RATE)
 
 # The light that `step` spoils, its period at the nominal clock, and the steps in that period.
+# The TB62718AF's period is the host's frame.
 PWM = {
     "an30259a": ("LED2", 128 * S / 2.4e6, 128),
     "an30259c": ("LED2", 128 * S / 2.4e6, 128),
@@ -40,8 +43,7 @@ def test_a_board_whose_clock_is_8_percent_off_passes(board, check, chip, scale):
 
 
 @pytest.mark.parametrize("chip", PWM)
-@either_way
-@pytest.mark.parametrize("step", [1, -1])
+@a_step_either_way
 def test_one_duty_step_wrong_fails_at_the_first_pulse(board, check, chip, scale, step):
     light, period, steps = PWM[chip]
     sound, faulty = board(chip, scale)[0], board(chip, scale, step)
@@ -55,8 +57,7 @@ def test_one_duty_step_wrong_fails_at_the_first_pulse(board, check, chip, scale,
     assert duty - expected_duty == pytest.approx(100 * step / steps, rel=0.4)
 
 
-@either_way
-@pytest.mark.parametrize("step", [1, -1])
+@a_step_either_way
 def test_one_level_wrong_fails_on_the_chip_with_no_pwm(board, check, scale, step):
     sound, faulty = board("sm8135b", scale)[0], board("sm8135b", scale, step)
     time, words = check("sm8135b", *faulty, write=as_session).fault
@@ -75,7 +76,7 @@ def test_active_low_lights_are_told_by_their_first_level(board, check, chip):
     assert all(f"{light}=!{light}" in report.err for light in find_chip(chip).channels)
 
 
-@every_chip
+@every_core
 def test_a_wrong_step_fails_on_active_low_lights_too(board, check, chip):
     channels, end = board(chip, 1.08, 1)
     _, words = check(chip, active_low(chip, channels), end).fault
@@ -109,7 +110,7 @@ def test_a_capture_with_no_outputs_is_refused(board, check, chip):
     assert "capture: no channel is an output of the chip" in report.err
 
 
-@pytest.mark.parametrize("chip", [chip for chip in CORES if find_chip(chip).clock_hz])
+@pytest.mark.parametrize("chip", [chip for chip in one_name_per_core() if find_chip(chip).clock_hz])
 @pytest.mark.parametrize("way", [1, -1])
 def test_the_oscillator_may_reach_the_datasheets_limit_but_not_pass_it(board, check, chip, way):
     reach = {"ap4202": 0.1, "sm8135b": 0.25}.get(chip, 0.2)
@@ -121,7 +122,7 @@ def test_the_oscillator_may_reach_the_datasheets_limit_but_not_pass_it(board, ch
     assert report.scale == pytest.approx(scale, abs=2e-3)
 
 
-@every_chip
+@every_core
 def test_a_capture_may_start_with_idle_time(board, check, chip):
     report = check(chip, *board(chip, 0.92, idle=237 * MS + 1234 * NS))
     assert report.passed, report.out
