@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledverif.flows.build import build
 from ledverif.flows.design import design_for
 from ledverif.flows.signoff.measure import Item, Measure, State
-from ledverif.flows.signoff.runs import CaseFailedError, longest_first, run_once
+from ledverif.flows.signoff.runs import CaseFailedError, run_once
 from ledverif.flows.signoff.subject import Subject
 from ledverif.flows.signoff.waivers import LineWaiver, ToggleWaiver, read_waivers
 from ledverif.tb.case import Case, Job
@@ -60,12 +60,17 @@ def measure_code(subject: Subject) -> list[Measure]:
             faults.append(f"{case.name} fails from a start state of zeros:\n{error}")
             return {}
 
-    cases = [case for case in longest_first(subject.cases) if "verilator" in case.simulators]
-    for counts in subject.map("code coverage", run, cases):
-        for spot, hit in counts.items():
-            if spot.file in files:
-                reached[spot] = hit or reached.get(spot, False)
-    lines, toggles = judge_lines(subject, reached, line_waivers), judge_toggles(reached, toggle_waivers)
+    # With counters, a long test or a build of many chips takes minutes. They wait for a missed target.
+    cases = [case for case in subject.cases if "verilator" in case.simulators]
+    cheap = [case for case in cases if case.chips == 1 and not case.long]
+    for batch in (cheap, [case for case in cases if case not in cheap]):
+        for counts in subject.map("code coverage", run, batch):
+            for spot, hit in counts.items():
+                if spot.file in files:
+                    reached[spot] = hit or reached.get(spot, False)
+        lines, toggles = judge_lines(subject, reached, line_waivers), judge_toggles(reached, toggle_waivers)
+        if lines.passed and toggles.passed:
+            break
     return [replace(lines, faults=[*faults, *lines.faults]), toggles]
 
 

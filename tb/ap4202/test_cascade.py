@@ -32,6 +32,16 @@ async def the_first_bit_in_is_the_top_bit_of_r2(tb):
         assert tb.monitors[0].transactions[-1] == Load(bytes(levels))
 
 
+@test(levels=CASCADE | {"SCIEN": 1})
+async def scien_may_fall_before_the_first_clock(tb):
+    await tb.wait(US)
+    assert not tb.level("RxD_OE")
+    tb.set("SCIEN", 0)
+    await tb.wait(US)
+    await tb.cascade.send(bits_of(MIXED))
+    assert await tb.shown() == MIXED
+
+
 @test(levels=CASCADE)
 async def so_repeats_si_72_clocks_later(tb):
     bits = bits_of(tb.random_levels(40))
