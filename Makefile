@@ -51,13 +51,15 @@ flash: .venv/has-synth ## Load CHIP's bitstream into BOARD, with openFPGALoader
 
 lint: lint-python lint-hdl ## Run ruff, mypy, Verilator -Wall and Verible
 
+EXAMPLES = $(filter-out $(wildcard examples/*/test_*.py),$(wildcard examples/*/*.py))
+
 # mypy cannot follow setuptools' package-dir, so it is shown the package as a folder of links.
 lint-python: .venv/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	@mkdir -p build/typing/ledverif
 	@for package in flows models rtl scoreboards tb; do ln -sfn ../../../$$package build/typing/ledverif/; done
-	MYPYPATH=build/typing $(BIN)/mypy build/typing/ledverif $(wildcard examples/*/*.py)
+	MYPYPATH=build/typing $(BIN)/mypy build/typing/ledverif $(EXAMPLES)
 
 HDL = $(wildcard rtl/*/*.v rtl/boards/*/*.v tb/*/*.v examples/*/*.v)
 VERIBLE_FORMAT = $(BIN)/verible-verilog-format --column_limit=110 --inplace

@@ -46,7 +46,8 @@ def read_picture(path: Path, frames: int, rows: int) -> Levels:
     try:
         with Image.open(path) as image:
             stills = zip(range(frames), ImageSequence.Iterator(image), strict=False)
-            return np.array([still.convert("RGB").resize((16, rows)) for _, still in stills]) / 255
+            pixels = [still.convert("RGB").resize((16, rows)) for _, still in stills]
+            return np.array(pixels, np.float64) / 255
     except (OSError, Image.DecompressionBombError) as error:
         raise InputError(f"{path}: cannot read it as a picture: {error}") from None
 
@@ -66,7 +67,7 @@ def to_picture(light: Levels | Words) -> Levels:
 
 def film_panel(greys: Words, simulator: str) -> list[Levels]:
     """Each LED's light without, then with, dot correction. Every pin of every chip is scoreboarded."""
-    efficiency = np.random.default_rng(0).uniform(0.5, 1, greys.shape[1])
+    efficiency: Levels = np.random.default_rng(0).uniform(0.5, 1, int(greys.shape[1]))
     cases = [
         Case(
             f"panel-{corrected}",

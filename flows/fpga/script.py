@@ -64,8 +64,8 @@ def compile_script(target: Target, path: Path, named: Sequence[str] = (), ties: 
     gaps = [-(-gap * target.board.hz // S) for gap in np.diff(times).tolist()]
     ticks = np.cumsum([0, *gaps])
     reset_n, *pads = (Trace(t.initial, ticks[np.searchsorted(times, t.times)], t.values) for t in traces)
-    named = {pad.name: trace for pad, trace in zip(target.socket.inputs, pads, strict=True)}
-    script = Script(reset_n, named, int(ticks[np.searchsorted(times, 0)]), int(ticks[-1]))
+    by_pad = {pad.name: trace for pad, trace in zip(target.socket.inputs, pads, strict=True)}
+    script = Script(reset_n, by_pad, int(ticks[np.searchsorted(times, 0)]), int(ticks[-1]))
 
     # Block RAM comes in fixed shapes, so leave a quarter of it spare.
     room = target.board.ram_bits * 3 // 4 // script.step_bits

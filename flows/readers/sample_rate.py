@@ -34,7 +34,7 @@ def stated_rate(comment: str) -> float | None:
 
 def sample_times(samples: Times, rate: float) -> Times:
     """When these samples were taken."""
-    return np.rint(samples * (S / rate)).astype(np.int64)
+    return np.asarray(np.rint(samples * (S / rate)), np.int64)
 
 
 def period_of(rate: float) -> int:

@@ -66,7 +66,7 @@ class FilesRead:
         pass
 
     def result(self) -> set[Path]:
-        foreign = (sys.prefix, sys.base_prefix, build_root(), Path.cwd(), "/proc", "/sys")
+        foreign = [sys.prefix, sys.base_prefix, str(build_root()), str(Path.cwd()), "/proc", "/sys"]
         opened = {Path(name).resolve() for name in list(self._opened) if "__pycache__" not in name}
         files = {path for path in opened if path.is_file() and not any(map(path.is_relative_to, foreign))}
         ours = [module for name, module in sys.modules.items() if name.startswith("ledverif.")]

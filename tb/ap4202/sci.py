@@ -47,6 +47,7 @@ class SciDriver(BusDriver):
     """Drives `SCK`, `CSB` and `TxD` from arrays, and reads the harness's wires `rxd_o` and `rxd_oe_o`."""
 
     _signals = ("sck_i", "rxd_o", "rxd_oe_o")
+    bus: Any
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench.dut, None, bench.dut.sck_i, case_insensitive=False)

@@ -137,11 +137,11 @@ class Tb62718afCoverage(Coverage):
         alarms = pins["ALARM2_OE"].rises()
         faults = pins["OUT"].before(alarms) & pins["OPEN"].before(alarms)
         for output in range(16):
-            self.hit(self.open_output, output, count=np.count_nonzero(faults == 1 << output))
+            self.hit(self.open_output, output, count=int(np.sum(faults == 1 << output)))
         for pair in self.tie.axes["pins"]:
             first, second = str(pair).split()
-            edges = pins[first].falls() if first == "BLANK" else pins[first].rises()
-            self.hit(self.tie, pair, count=len(np.intersect1d(edges, pins[second].rises())))
+            times = pins[first].falls() if first == "BLANK" else pins[first].rises()
+            self.hit(self.tie, pair, count=len(np.intersect1d(times, pins[second].rises())))
 
     def _sample_aborts(self, pins: Window) -> None:
         """Bits are counted from the last latch, change of SI SEL or end of reset."""
