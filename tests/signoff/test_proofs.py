@@ -101,3 +101,26 @@ def test_a_mutant_keeps_its_place_under_other_parameters(tmp_path):
     wide, narrow = (Netlist("counter", rtl, {"TOP": top}) for top in (100, 5))
     assert narrow.has(find(wide, "Q[3] (count_q", "stuck at 0"))
     assert not narrow.has(find(wide, "Q[4] (count_q", "stuck at 0"))
+
+
+NESTED = """
+module counter (input clk_i, rst_ni, go_i, output done_o);
+  wire [1:0] count;
+  inner u_inner (clk_i, rst_ni, go_i, count);
+  watcher u_watcher (clk_i, rst_ni, count, done_o);
+endmodule
+module inner (input clk_i, rst_ni, go_i, output reg [1:0] count_q);
+  always @(posedge clk_i) count_q <= rst_ni ? count_q + go_i : 2'd0;
+endmodule
+module watcher (input clk_i, rst_ni, input [1:0] count_i, output done_o);
+  reg [1:0] seen_q;
+  always @(posedge clk_i) seen_q <= rst_ni ? count_i : 2'd0;
+  assign done_o = seen_q == 3;
+endmodule
+"""
+
+
+def test_a_fault_is_followed_through_another_instances_state(tmp_path):
+    subject = toy(tmp_path, NESTED)
+    netlist = Netlist("counter", subject.rtl, {})
+    assert compare(subject, netlist, find(netlist, "Y[1]", "stuck at 0", "$add")) is Verdict.DIFFERENT

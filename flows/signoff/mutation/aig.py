@@ -3,7 +3,7 @@
 A signal is a literal: twice its node's number, plus 1 if inverted. Latches start at 0.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -69,19 +69,27 @@ class Aig:
         self.drive(seen, self.either(seen, condition))
         return seen
 
-    def add(self, circuit: Circuit, inputs: Mapping[str, int]) -> list[int]:
-        """Copy a circuit in, and give its outputs."""
+    def any_differ(self, pairs: Iterable[tuple[int, int]]) -> int:
+        differs = Aig.FALSE
+        for left, right in pairs:
+            differs = self.either(
+                differs, self.either(self.both(left, right ^ 1), self.both(left ^ 1, right))
+            )
+        return differs
+
+    def add(
+        self, circuit: Circuit, inputs: Mapping[str, int], latches: Sequence[int]
+    ) -> tuple[list[int], list[int]]:
+        """Copy a circuit's logic in, on these inputs and latches. Gives its outputs and its next state."""
         nodes = {0: Aig.FALSE} | {literal: inputs[name] for name, literal in circuit.inputs.items()}
-        nodes |= {literal: self.latch() for literal, _ in circuit.latches}
+        nodes |= {literal: latch for (literal, _), latch in zip(circuit.latches, latches, strict=True)}
 
         def ours(literal: int) -> int:
             return nodes[literal & ~1] ^ literal & 1
 
         for literal, left, right in circuit.gates:
             nodes[literal] = self.both(ours(left), ours(right))
-        for literal, next_state in circuit.latches:
-            self.drive(nodes[literal], ours(next_state))
-        return [ours(literal) for literal in circuit.outputs]
+        return [ours(literal) for literal in circuit.outputs], [ours(state) for _, state in circuit.latches]
 
     def encode(self, output: int) -> bytes:
         """The binary form, which numbers inputs first, then latches, then gates."""

@@ -27,6 +27,8 @@ from ledverif.tb.case import Case
 TARGET = 0.98
 _FIRST_LOOK = 3_000_000
 """Cycles to spend on a mutant in the build that holds them all, which is slower than the later ones."""
+_CHEAP = 3_000_000
+"""A test of up to this many cycles takes less time than a proof."""
 _CROWD = 60
 """With more mutants than this left, a first look pays."""
 _UNMUTATED = Mutant(0, "top none none 1/1", "", 0, "inv", None, "", "", 0)
@@ -116,7 +118,7 @@ class Hunt:
                 for run in runs:
                     self._recall(quarry, run)
         cheap = {
-            netlist: [run for run in runs if run.case.chips == 1 and not run.case.long]
+            netlist: [run for run in runs if run.case.chips == 1 and cost(run) <= _CHEAP]
             for netlist, runs in self.runs.items()
         }
         if sum(quarry.at_large for quarry in self.quarries) > _CROWD:

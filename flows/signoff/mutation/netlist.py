@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import shutil
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,6 +32,10 @@ class Mutant:
     wire: str
     file: str
     line: int
+
+    @property
+    def instance(self) -> str:
+        return self.cell.split(" ")[0]
 
     @property
     def fault(self) -> str:
@@ -107,6 +111,23 @@ class Netlist:
             return False
         width = len(self._module["cells"][self._names[mutant.cell]]["connections"][mutant.port])
         return max(mutant.bit, mutant.other_bit or 0) < width
+
+    def relatives(self, instance: str) -> set[str]:
+        """The instances around this one, and inside it."""
+        others = {key.split(" ")[0] for key in self._names} - {instance}
+        return {
+            other
+            for other in others
+            if "top" in (instance, other)
+            or other.startswith(f"{instance}.")
+            or instance.startswith(f"{other}.")
+        }
+
+    def flip_flops(self, instances: Container[str]) -> str:
+        """A selection of those that stand in these instances themselves."""
+        cells = [name for key, name in self._names.items() if key.split(" ")[0] in instances]
+        clocked = [name for name in cells if "Q" in self._module["cells"][name]["connections"]]
+        return " ".join(f"{self.top}/{name}" for name in clocked) or "* %n"
 
     def mutate(self, mutant: Mutant, width: int, value: int) -> str:
         """The command that builds a mutant in, to act while the input `SELECT` has this value."""
