@@ -64,11 +64,6 @@ async def random_settings_at_random_times(tb):
     await reprogram(tb, writes=60)
 
 
-@test(parameters={"STEP_PERIODS": 1, "LONG_STEPS": 10, "SHORT_STEPS": 3})
-async def random_settings_with_a_step_of_one_period(tb):
-    await reprogram(tb, writes=60)
-
-
 @test(parameters=SHORT_TIME, simulators=["verilator"], long=True)
 async def a_second_of_random_settings(tb):
     await reprogram(tb, writes=1500)

@@ -64,6 +64,26 @@ async def step_times_run_from_4_to_60_ms(tb):
             assert holds[:2] == approx([0.004 * code] * 2)
 
 
+@test(**TRUE_TIME)
+async def timers_count_periods_of_any_length_on_an_outside_clock(tb):
+    """On the chip's own clock a period is always 640 cycles, which hides a counter that stirs in between."""
+    await tb.start(*[{"on": 0, "min": 1, "dt1": 15, "delay": 1, "dlysel": 1}] * 3)
+    await tb.configure(IOEN=1, LED1ON=1, LED2ON=1, LED3ON=1)
+    tick = tb.start_clock("CLKPWM", 2_873_000).period
+    pins = await tb.watch((2325 + 2 * 1125 + 2) * 128 * tick)
+    for name in CHANNELS:
+        starts, widths = pins[name].pulses()
+        assert (starts[0] - pins.start) / (128 * tick) == approx(2325, abs=0.1)
+        assert [round(width / tick) for width in widths[:2251]] == [*ramp(8, 10, hold=1125), 10]
+
+
+@test(**TRUE_TIME, parameters={"STEP_PERIODS": 1})
+async def with_steps_of_one_period_a_half_counts_to_1875(tb):
+    seen = await tb.fade(1875 + 500 + 1, tt1=15, tt2=4, dt1=3, dt2=3, dt3=0, dt4=2)
+    rising = half(1875, ramp(0, 127, hold=3), 127)
+    assert seen == rising + half(500, ramp(127, 71) + ramp(71, 0, hold=2), 0) + [0]
+
+
 @test(**TRUE_TIME, long=True)
 async def delays_run_to_7_5_and_to_1_86_seconds(tb):
     for dlysel, unit in ((0, 0.5), (1, 0.124)):

@@ -130,13 +130,25 @@ async def short_circuit(tb, channel, duration):
 async def an_over_current_is_retried_three_times_0_3_s_apart_and_then_latched(tb):
     await tb.write(FULL)
     await tb.wait(600 * US)
-    start, channel = tb.now, tb.random.randrange(9)
-    shorted = (await short_circuit(tb, channel, S))[channel]
-    retries, widths = shorted.pulses()
-    assert (retries - start) / S == pytest.approx([0.3, 0.6, 0.9], abs=1e-5)
-    assert np.rint(widths / tb.clock.period).tolist() == [3, 3, 3]
+    start = tb.now
+    tb.set("OVERLOAD", 0x1FF)
+    for shorted in gates((await tb.watch(S))["LED"]):
+        retries, widths = shorted.pulses()
+        assert (retries - start) / S == pytest.approx([0.3, 0.6, 0.9], abs=1e-5)
+        assert np.rint(widths / tb.clock.period).tolist() == [3, 3, 3]
     tb.set("OVERLOAD", 0)
-    assert (await tb.watch(700 * MS))["LED"].levels.tolist() == [0x1FF ^ 0x100 >> channel]
+    assert (await tb.watch(700 * MS))["LED"].levels.tolist() == [0]
+
+
+@test(levels=OPEN_DRAIN, simulators=["verilator"])
+async def a_power_cycle_forgets_the_trips_so_far(tb):
+    tb.set("OVERLOAD", 0x1FF)
+    for lit_for, trips in ((1 * MS, 1), (310 * MS, 2), (610 * MS, 3), (910 * MS, 4)):
+        await tb.power_cycle()
+        with tb.recording() as pins:
+            await tb.write(FULL)
+            await tb.wait(lit_for)
+        assert pins["LED"].values.tolist() == [0x1FF, 0] * trips
 
 
 @test(levels=OPEN_DRAIN, parameters=VARIANT)

@@ -3,16 +3,13 @@
 from ledverif.models.sm8135b import CHIP, Mode
 from ledverif.models.units import US
 from ledverif.tb.sm8135b.bench import Sm8135bBench
+from ledverif.tb.timers import patterned
 
-test = Sm8135bBench.test
 
-
-def lengths(pattern):
-    """Timers as wide as the default ones, each with this pattern repeated through its bits.
-
-    A counter that takes its steps in the wrong order can still give the right time from one start value.
-    """
-    return {name: int((pattern * 20)[: cycles.bit_length()], 2) for name, cycles in CHIP.parameters.items()}
+def with_timers(pattern):
+    return Sm8135bBench.test(
+        parameters=patterned(CHIP.parameters, pattern), long=True, simulators=["verilator"]
+    )
 
 
 async def each_timer_lasts_as_long_as_its_parameter(tb):
@@ -34,21 +31,21 @@ async def each_timer_lasts_as_long_as_its_parameter(tb):
     assert standby - tb.clock.first_after(pins["LEVEL"].times[0] - 1) == cycles["EN_HOLD_CYCLES"]
 
 
-@test(parameters=lengths("1100"), long=True, simulators=["verilator"])
+@with_timers("1100")
 async def timers_keep_their_lengths_from_1100(tb):
     await each_timer_lasts_as_long_as_its_parameter(tb)
 
 
-@test(parameters=lengths("1001"), long=True, simulators=["verilator"])
+@with_timers("1001")
 async def timers_keep_their_lengths_from_1001(tb):
     await each_timer_lasts_as_long_as_its_parameter(tb)
 
 
-@test(parameters=lengths("110"), long=True, simulators=["verilator"])
+@with_timers("110")
 async def timers_keep_their_lengths_from_110(tb):
     await each_timer_lasts_as_long_as_its_parameter(tb)
 
 
-@test(parameters=lengths("101"), long=True, simulators=["verilator"])
+@with_timers("101")
 async def timers_keep_their_lengths_from_101(tb):
     await each_timer_lasts_as_long_as_its_parameter(tb)
