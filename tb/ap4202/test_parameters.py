@@ -38,16 +38,21 @@ async def each_timer_lasts_as_long_as_its_parameter(tb):
     assert np.rint(np.diff(led.times)[0] / tb.clock.period) == tb.parameters["RETRY_CYCLES"]
 
 
+@with_timers("1")
+async def timers_keep_their_lengths_from_1(tb):
+    await each_timer_lasts_as_long_as_its_parameter(tb)
+
+
+@with_timers("10")
+async def timers_keep_their_lengths_from_10(tb):
+    await each_timer_lasts_as_long_as_its_parameter(tb)
+
+
 @with_timers("1100")
 async def timers_keep_their_lengths_from_1100(tb):
     await each_timer_lasts_as_long_as_its_parameter(tb)
 
 
-@with_timers("1001")
-async def timers_keep_their_lengths_from_1001(tb):
-    await each_timer_lasts_as_long_as_its_parameter(tb)
-
-
-@with_timers("101")
-async def timers_keep_their_lengths_from_101(tb):
+@with_timers("10010")
+async def timers_keep_their_lengths_from_10010(tb):
     await each_timer_lasts_as_long_as_its_parameter(tb)
