@@ -24,6 +24,8 @@ from ledverif.tb.engine import LIBRARY_VARIABLE
 
 NATIVE = package_folder("ledverif.tb") / "native"
 COCOTB_LINK = ("-rdynamic", f"-L{libs_dir}", f"-Wl,-rpath,{libs_dir}", "-lcocotbvpi_verilator")
+MOST_OPTIMISED_START_UP = 300_000
+"""Bytes of C++ that runs only once. More is compiled apart, since optimising it can take GCC ten minutes."""
 
 
 @dataclass(frozen=True)
@@ -91,22 +93,29 @@ def compile_verilator(design: Design, main: Sequence[Path], link: Sequence[str] 
     def make(folder: Path) -> None:
         (folder / "public.vlt").write_text(_public_ports(design))
         run_verilator([*flags, *design.verilator_flags, *_includes(design), *_compiled(design)], folder)
-        # One translation unit parses Verilator's headers once, and lets the compiler inline the model.
-        parts = [*sorted((folder / "obj").glob("*.cpp")), main[0]]
-        (folder / "all.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
         with ThreadPoolExecutor(2) as pool:
             objects = list(pool.map(_runtime_object, libraries))
-        options = [
-            f"-DVM_TRACE={int(design.waves)}",
-            f"-DVM_COVERAGE={int(coverage)}",
-            *design.compiler_flags,
-        ]
-        run_tool([*_cxx(), *options, "-Iobj", "all.cpp", *objects, *link, "-pthread", "-o", "sim"], folder)
+        cxx = [*_cxx(), f"-DVM_TRACE={int(design.waves)}", f"-DVM_COVERAGE={int(coverage)}", "-Iobj"]
+        parts = sorted((folder / "obj").glob("*.cpp"))
+        start_up = [part for part in parts if part.stem.endswith("__Slow")]
+        if sum(part.stat().st_size for part in start_up) > MOST_OPTIMISED_START_UP:
+            parts = [part for part in parts if part not in start_up]
+            objects.append(folder / "obj" / "start_up.o")
+            unit = _one_unit(folder / "start_up.cpp", start_up)
+            run_tool([*cxx, "-O0", "-c", unit, "-o", objects[-1]], folder)
+        unit = _one_unit(folder / "all.cpp", [*parts, main[0]])
+        run_tool([*cxx, *design.compiler_flags, unit, *objects, *link, "-pthread", "-o", "sim"], folder)
         for generated in (folder / "obj").iterdir():
             generated.unlink()
 
     inputs = [*_native_identity(), *main, link, *_identity(design)]
     return cached(f"{design.top}-verilator", inputs, make) / "sim"
+
+
+def _one_unit(path: Path, parts: Sequence[Path]) -> Path:
+    """One translation unit parses Verilator's headers once, and lets the compiler inline the model."""
+    path.write_text("".join(f'#include "{part}"\n' for part in parts))
+    return path
 
 
 def _identity(design: Design) -> list[object]:
