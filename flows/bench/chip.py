@@ -14,7 +14,7 @@ from ledverif.models.units import S
 from ledverif.tb.case import Case, Job, Outcome, bench_of
 from ledverif.tb.measure import Cost, Tape
 
-ROUNDS = 3
+ROUNDS = 5
 SLOW_CYCLES = 300_000
 """How much of the workload Icarus and the per-cycle bench are given."""
 
@@ -23,32 +23,40 @@ def measure_chip(chip: Chip, quick: bool) -> dict[str, Any]:
     """Speeds are clock cycles for each second of CPU time, so a busy machine disturbs the ratios less."""
     duration = import_module(f"ledverif.tb.{chip.core}.benchmark").DURATION
     stimulus = Stimulus.of(chip, _run(chip, "verilator", duration, taped=True).observed[0])
-    rounds = [(_run(chip, "verilator", duration).value, bare_verilator(stimulus)) for _ in range(ROUNDS)]
-    cost: Cost = min((ours for ours, _ in rounds), key=lambda ours: ours.cpu_s)
-    speed, bare = stimulus.cycles / cost.cpu_s, stimulus.cycles / min(cpu for _, cpu in rounds)
+    rivals = {"bare": lambda: stimulus.cycles / bare_verilator(stimulus)}
+    if not quick:
+        slow = _run(chip, "icarus", SLOW_CYCLES * stimulus.clock.period, taped=True)
+        short = Stimulus.of(chip, slow.observed[0])
+        rivals["tuned"] = lambda: stimulus.cycles / bare_verilator(stimulus, tuned=True)
+        rivals["python"] = lambda: short.cycles / per_cycle_python(short)
+
+    # The benches take turns, so that a slow spell of the machine falls on all of them.
+    costs: list[Cost] = []
+    best = dict.fromkeys(rivals, 0.0)
+    for _ in range(ROUNDS):
+        costs.append(_run(chip, "verilator", duration).value)
+        best = {name: max(best[name], measure()) for name, measure in rivals.items()}
+    cost = min(costs, key=lambda ours: ours.cpu_s)
+    speed = stimulus.cycles / cost.cpu_s
     figures = {
-        "vs_bare_loop": speed / bare,
+        "vs_bare_loop": speed / best["bare"],
         "cycles_per_s": speed,
-        "bare_loop_cycles_per_s": bare,
+        "bare_loop_cycles_per_s": best["bare"],
         "chip_s": cost.chip_time / S,
         "edges_compared": cost.edges,
-        "chip_s_per_wall_s": cost.chip_time / S / min(ours.wall_s for ours, _ in rounds),
+        "chip_s_per_wall_s": cost.chip_time / S / min(ours.wall_s for ours in costs),
     }
     if quick:
         return figures
 
-    tuned = stimulus.cycles / min(bare_verilator(stimulus, tuned=True) for _ in range(ROUNDS))
-    slow = _run(chip, "icarus", SLOW_CYCLES * stimulus.clock.period, taped=True)
-    short = Stimulus.of(chip, slow.observed[0])
-    python = short.cycles / per_cycle_python(short)
     icarus, icarus_bare = short.cycles / slow.value.cpu_s, short.cycles / bare_icarus(short)
     longer: Cost = _run(chip, "verilator", 10 * duration).value
     return {
-        "vs_per_cycle_python": speed / python,
+        "vs_per_cycle_python": speed / best["python"],
         **figures,
-        "vs_tuned_bare_loop": speed / tuned,
-        "tuned_bare_loop_cycles_per_s": tuned,
-        "per_cycle_python_cycles_per_s": python,
+        "vs_tuned_bare_loop": speed / best["tuned"],
+        "tuned_bare_loop_cycles_per_s": best["tuned"],
+        "per_cycle_python_cycles_per_s": best["python"],
         "icarus": {"vs_bare": icarus / icarus_bare, "cycles_per_s": icarus, "bare_cycles_per_s": icarus_bare},
         "memory": {
             "peak_mb": cost.peak_mb,
