@@ -129,22 +129,25 @@ static bool python_is_listening() {
 // The model's own evaluation, without the mutex and the threads' message queue that eval_step() visits each time.
 static inline void evaluate(Vtop &top) { Vtop___024root___eval(top.rootp); }
 
+// Nearly all time is spent here, with one clock and nothing to play.
+static void free_run(Vtop &top, int64_t end) {
+    Clock clock = clocks[0];  // a copy can stay in registers
+    for (int64_t now; (now = clock.next) < end;) {
+        context->time(now);
+        clock.toggle();
+        evaluate(top);
+        record_changes(now);
+    }
+    clocks[0] = clock;
+}
+
 static void run_until(Vtop &top, int64_t deadline) {
     for (int64_t now; (now = std::min(next_toggle(), next_edge())) < deadline;) {
         context->time(now);
         if (toggle_clocks(now)) evaluate(top);
         if (play_edges(now)) evaluate(top);
         record_changes(now);
-        if (clocks.size() != 1) continue;
-
-        // Nearly all time is spent here, with one clock and nothing to play.
-        Clock &clock = clocks[0];
-        for (const int64_t end = std::min(deadline, next_edge()); (now = clock.next) < end;) {
-            context->time(now);
-            clock.toggle();
-            evaluate(top);
-            record_changes(now);
-        }
+        if (clocks.size() == 1) free_run(top, std::min(deadline, next_edge()));
     }
 }
 
