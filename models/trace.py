@@ -91,8 +91,8 @@ class Trace:
         return (
             isinstance(other, Trace)
             and bool(self.initial == other.initial)
-            and np.array_equal(self.times, other.times)
-            and np.array_equal(self.values, other.values)
+            and len(self.times) == len(other.times)
+            and not (len(self.times) and ((self.times != other.times) | (self.values != other.values)).any())
         )
 
     @property

@@ -1,6 +1,7 @@
 """The chips' pins in a harness: driving them by name, and recording them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from typing import ClassVar
 
 from cocotb.triggers import Timer
 
@@ -21,6 +22,9 @@ class Pins:
 
     That input has the port's name. If it is `chips` times as wide, each chip has its own; else they share it.
     """
+
+    bussed: ClassVar[Collection[str]] = ()
+    """Inputs that are one wire to all the chips, and so need recording only once."""
 
     def __init__(self, top: str, chip: Chip, chips: int) -> None:
         self.chip = chip
@@ -103,7 +107,11 @@ class Pins:
         for chip, clock in enumerate(clocks):
             self.engine.run_clock(self._driving(CLOCK, chip)[0], clock)
         pins = self.chip.inputs + self.chip.outputs
-        self._watches = [{pin.name: self._watch(pin, chip) for pin in pins} for chip in range(self.chips)]
+        bus = {pin.name: self._watch(pin, 0) for pin in pins if pin.name in self.bussed}
+        self._watches = [
+            bus | {pin.name: self._watch(pin, chip) for pin in pins if pin.name not in bus}
+            for chip in range(self.chips)
+        ]
 
     def _drain(self) -> list[Window]:
         """Each chip's pins since the last call, or nothing if no time has passed."""

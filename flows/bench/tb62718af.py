@@ -23,9 +23,11 @@ FRAMES = 12
 
 def measure() -> dict[str, Any]:
     loading = _case("time_loading", PANEL)
-    ours = min(run_case(CHIP, loading).value for _ in range(ROUNDS))
-    checked, unchecked = _edge_by_edge(loading)
-    filming = {chips: run_case(CHIP, _case("time_filming", chips)).value for chips in (SHORT, PANEL)}
+    loads = [(run_case(CHIP, loading).value, *_edge_by_edge(loading)) for _ in range(ROUNDS)]
+    ours, checked, unchecked = np.min(loads, axis=0).tolist()
+    sizes = (SHORT, PANEL)
+    films = [[run_case(CHIP, _case("time_filming", chips)).value for chips in sizes] for _ in range(ROUNDS)]
+    filming = dict(zip(sizes, np.min(films, axis=0).tolist(), strict=True))
     return {
         "panel_loading": {
             "vs_edge_by_edge": checked / ours,

@@ -32,7 +32,7 @@ class TransferDecoder:
         transfers = [
             Transfer(time, loads.register.name, bytes(row), clocks)
             for port in self._ports
-            for loads in port.advance(pins)[1:]
+            for loads in port.advance(pins, passes_on=False)[1:]
             for time, row, clocks in zip(
                 loads.times.tolist(), (loads.data[1:] & 0xFF).tolist(), loads.clocks.tolist(), strict=True
             )

@@ -72,13 +72,15 @@ class _LatchedRegister:
         )
         self._unlatched_clocks = 0
 
-    def advance(self, clocks: Times, data: Trace, latches: Times, resets: Times) -> tuple[Trace, Loads]:
-        """The top word of the shift register, and the loads of the latch."""
+    def advance(
+        self, clocks: Times, data: Trace, latches: Times, resets: Times, passes_on: bool
+    ) -> tuple[Trace, Loads]:
+        """The top word of the shift register, if it `passes_on` its data, and the loads of the latch."""
         top = int(self._stages.words[0])
         loads = Loads(self._register, _NONE, self._latched, _NONE)
         if not (len(clocks) or len(latches) or len(resets)):
             return Trace.constant(top), loads
-        words = data.before(clocks)
+        words = data.before(clocks) if passes_on else self._kept_words(clocks, data, latches)
         by_reset = np.zeros(len(latches), bool)
         if len(resets):
             # A reset is as good as shifting the reset value in, all in one instant, and latching that.
@@ -99,7 +101,17 @@ class _LatchedRegister:
             self._latched = rows[-1:].copy()
             self._unlatched_clocks = -int(counts[-1])
         self._unlatched_clocks += len(clocks)
-        return Trace.of(top, clocks, shifts.far_end()), loads
+        return Trace.of(top, clocks, shifts.far_end()) if passes_on else Trace.constant(top), loads
+
+    def _kept_words(self, clocks: Times, data: Trace, latches: Times) -> Words:
+        """The words that a latch or the window's end finds inside, and 0 for the many that pass through."""
+        ends = np.append(clocks.searchsorted(latches), len(clocks))
+        if len(ends) * self._register.length > len(clocks):
+            return np.asarray(data.before(clocks))
+        kept = np.maximum(ends[:, None] - np.arange(self._register.length, 0, -1), 0)
+        words = np.zeros(len(clocks), np.int64)
+        words[kept] = data.before(clocks[kept])
+        return words
 
 
 class Port:
@@ -109,15 +121,15 @@ class Port:
         self._pins = [f"{prefix}_{name}" for name in ("CLK", "DATA", "LATCH", "SEL")]
         self._low, self._high = _LatchedRegister(low), _LatchedRegister(high)
 
-    def advance(self, inputs: Window) -> tuple[Trace, Loads, Loads]:
-        """The data for the next chip, then the loads of the low and of the high register."""
+    def advance(self, inputs: Window, passes_on: bool = True) -> tuple[Trace, Loads, Loads]:
+        """The data for the next chip, if it `passes_on`, then the loads of the low and the high register."""
         clock, data, latch, select = (inputs[pin] for pin in self._pins)
         reset = inputs["RESET"]
         resets = reset.falls() if len(reset) else _NONE
         low_clocks, high_clocks = _route(clock, select, reset)
         low_latches, high_latches = _route(latch, select, reset)
-        low_top, low = self._low.advance(low_clocks, data, low_latches, resets)
-        high_top, high = self._high.advance(high_clocks, data, high_latches, resets)
+        low_top, low = self._low.advance(low_clocks, data, low_latches, resets, passes_on)
+        high_top, high = self._high.advance(high_clocks, data, high_latches, resets, passes_on)
         return choose(select, high_top, low_top), low, high
 
 
@@ -146,7 +158,7 @@ def _route(strobe: Trace, select: Trace, reset: Trace) -> tuple[Times, Times]:
     """The rises of a strobe that act with SEL low, and those that act with it high."""
     if not len(strobe):
         return _NONE, _NONE
-    rises = outside_reset(strobe.rises(), reset)
+    rises = outside_reset(strobe.times[strobe.initial :: 2], reset)  # one bit, so every other change
     if not len(select):
         return (_NONE, rises) if select.initial else (rises, _NONE)
     high = select.before(rises) != 0

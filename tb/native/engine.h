@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 static int64_t sim_time();
@@ -47,12 +48,18 @@ struct Watch {
     int clock;  // for a gated clock, the lane of the clock that it follows; else -1
     int64_t last;
     bool muted = false;
-    std::vector<int64_t> times, values;
+};
+
+// All watches share one log, in time order: writing in one place is much kinder to the cache.
+struct Change {
+    int64_t time;
+    int64_t value : 40, watch : 24;
 };
 
 static std::vector<Lane> lanes;
 static std::vector<Clock> clocks;
 static std::vector<Watch> watches;
+static std::vector<Change> changes;
 static std::vector<Edge> edges;
 static size_t edges_played = 0;
 
@@ -78,15 +85,15 @@ static inline bool play_edges(int64_t now) {
 }
 
 // Called once a time step has settled, so glitches of no width are never seen.
-static inline void record(Watch &watch, int64_t now) {
+static inline void record(size_t number, int64_t now) {
+    Watch &watch = watches[number];
     int64_t value = watch.lane.read();
     if (watch.clock >= 0 && value >= 0) {
         const int half = lanes[watch.clock].read() ? 1 : 2;
         value = (std::max<int64_t>(watch.last, 0) & ~half) | (value ? half : 0);
     }
     if (value == watch.last || watch.muted) return;
-    watch.times.push_back(now);
-    watch.values.push_back(watch.last = value);
+    changes.push_back({now, watch.last = value, int64_t(number)});
 }
 
 extern "C" {
@@ -135,23 +142,26 @@ void lv_mute(int watch, int muted) {
 
 // How many changes each watch has recorded before `end`.
 void lv_count(int64_t end, int64_t *counts) {
-    for (const Watch &watch : watches)
-        *counts++ = std::lower_bound(watch.times.begin(), watch.times.end(), end) - watch.times.begin();
+    std::fill_n(counts, watches.size(), 0);
+    for (const Change &change : changes) counts[change.watch] += change.time < end;
 }
 
 // Hands those changes over, one watch after another.
 void lv_drain(const int64_t *counts, int64_t origin, int64_t *times, int64_t *values) {
-    for (Watch &watch : watches) {
-        const int64_t count = *counts++;
-        for (int64_t i = 0; i < count; ++i) *times++ = watch.times[i] - origin, *values++ = watch.values[i];
-        watch.times.erase(watch.times.begin(), watch.times.begin() + count);
-        watch.values.erase(watch.values.begin(), watch.values.begin() + count);
+    std::vector<int64_t> places(watches.size());
+    int64_t total = 0;
+    for (int64_t &place : places) place = total, total += *counts++;
+    for (const Change &change : std::span(changes).first(total)) {
+        const int64_t place = places[change.watch]++;
+        times[place] = change.time - origin, values[place] = change.value;
     }
+    changes.erase(changes.begin(), changes.begin() + total);
 }
 
 // Forgets everything, for the next test.
 void lv_clear() {
-    lanes.clear(), clocks.clear(), watches.clear(), edges.clear();
+    lanes.clear(), clocks.clear(), watches.clear(), changes.clear(), edges.clear();
+    changes.reserve(1 << 22);  // costs no memory until it is written, and spares the copies of growing
     edges_played = 0;
     watches_changed();
 }

@@ -94,7 +94,7 @@ static void schedule_changed() {
 
 static PLI_INT32 on_end_of_step(p_cb_data) {
     for (size_t watch : changed_watches)
-        if (watch < watches.size()) record(watches[watch], sim_time());
+        if (watch < watches.size()) record(watch, sim_time());
     changed_watches.clear();
     return 0;
 }

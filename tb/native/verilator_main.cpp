@@ -54,10 +54,10 @@ struct Signal {
 struct WatchedWord {
     const uint8_t *address;
     uint64_t mask = 0, last = 0;
-    std::vector<Watch *> watches;
+    std::vector<std::pair<size_t, uint64_t>> watches;  // each with its own bits
 };
 static std::vector<WatchedWord> watched_words;
-static std::vector<Watch *> gated_clocks;
+static std::vector<size_t> gated_clocks;
 static bool words_stale = false;
 
 static int64_t sim_time() { return context->time(); }
@@ -67,15 +67,16 @@ static void watches_changed() { words_stale = true; }
 static void index_watches(int64_t now) {
     std::map<uintptr_t, WatchedWord> words;
     gated_clocks.clear();
-    for (Watch &watch : watches) {
-        record(watch, now);
-        if (watch.clock >= 0) gated_clocks.push_back(&watch);
+    for (size_t number = 0; number < watches.size(); ++number) {
+        const Watch &watch = watches[number];
+        record(number, now);
+        if (watch.clock >= 0) gated_clocks.push_back(number);
         if (watch.clock >= 0 || watch.muted) continue;
         for (int bit = watch.lane.lsb; bit < watch.lane.lsb + watch.lane.width; ++bit) {
             const uintptr_t address = uintptr_t(watch.lane.signal.bytes + bit / 8);
             WatchedWord &word = words[address & ~uintptr_t(7)];
-            word.mask |= 1ULL << (address % 8 * 8 + bit % 8);
-            if (word.watches.empty() || word.watches.back() != &watch) word.watches.push_back(&watch);
+            if (word.watches.empty() || word.watches.back().first != number) word.watches.push_back({number, 0});
+            word.mask |= word.watches.back().second |= 1ULL << (address % 8 * 8 + bit % 8);
         }
     }
     watched_words.clear();
@@ -91,12 +92,14 @@ static inline void record_changes(int64_t now) {
     for (WatchedWord &word : watched_words) {
         uint64_t bits;
         std::memcpy(&bits, word.address, 8);
-        if (!((bits ^ word.last) & word.mask)) [[likely]]
+        const uint64_t changed = (bits ^ word.last) & word.mask;
+        if (!changed) [[likely]]
             continue;
         word.last = bits;
-        for (Watch *watch : word.watches) record(*watch, now);
+        for (const auto &[watch, own] : word.watches)
+            if (changed & own) record(watch, now);
     }
-    for (Watch *watch : gated_clocks) record(*watch, now);
+    for (size_t watch : gated_clocks) record(watch, now);
 }
 
 static void call_value_callbacks() {

@@ -33,6 +33,11 @@ class Tb62718afBench(Bench):
     Each `load_` method takes one value for all, or a value for each chip or output.
     """
 
+    bussed = (
+        *("SI_CLK", "SI_LATCH", "SI_SEL", "PI_CLK", "PI_LATCH", "PI_SEL"),
+        *("RESET", "PWMCLK", "BLANK", "LED_TEST", "BCEN", "DCEN", "TSENA"),
+    )
+
     def __init__(self, dut: HierarchyObject, job: Job, case: Case) -> None:
         super().__init__(dut, job, case)
         if self.chips > 1:
