@@ -16,9 +16,11 @@ def regroup(words: ArrayLike, width: int, new_width: int) -> Words:
     One width must be a multiple of the other. `regroup(bits, 1, 8)` packs bytes.
     """
     old = np.asarray(words, np.int64)
+    if new_width == width:
+        return old
     *rows, count = old.shape
     shape = (*rows, count * width // new_width)
-    if new_width >= width:
+    if new_width > width:
         weights = 1 << np.arange(new_width - width, -1, -width)
         packed: Words = old.reshape(*shape, len(weights)) @ weights
         return packed

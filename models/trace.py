@@ -107,11 +107,11 @@ class Trace:
 
     def at(self, time: int | Times) -> Any:
         """The level at a time, or at each of an array of times, once any change there has happened."""
-        return self._level(np.searchsorted(self.times, time, "right"))
+        return self._level(self.times.searchsorted(time, "right"))
 
     def before(self, time: int | Times) -> Any:
         """The level just before a time: what a clock edge at that instant samples."""
-        return self._level(np.searchsorted(self.times, time, "left"))
+        return self._level(self.times.searchsorted(time, "left"))
 
     def _level(self, changes: Any) -> Any:
         if isinstance(changes, np.ndarray):

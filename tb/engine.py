@@ -22,7 +22,7 @@ _SIGNATURES = {
     "lv_last_edge": (c_int64, []),
     "lv_watch": (c_int64, [c_int, c_int]),
     "lv_mute": (None, [c_int, c_int]),
-    "lv_count": (None, [c_int64, c_void_p]),
+    "lv_count": (None, [c_void_p]),
     "lv_drain": (None, [c_void_p, c_int64, c_void_p, c_void_p]),
     "lv_clear": (None, []),
 }
@@ -92,7 +92,7 @@ class Engine:
     def drain(self) -> list[Trace]:
         """What every watch recorded between the last call and now."""
         counts = np.empty(len(self._flat), np.int64)
-        self._native.lv_count(self.now + self._origin, counts.ctypes.data)
+        self._native.lv_count(counts.ctypes.data)
         times, values = np.empty((2, counts.sum()), np.int64)
         self._native.lv_drain(counts.ctypes.data, self._origin, times.ctypes.data, values.ctypes.data)
         traces, first = list(self._flat), 0

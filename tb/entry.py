@@ -1,5 +1,6 @@
 """The module that cocotb loads: it turns the job that a flow left for it into cocotb tests."""
 
+import gc
 import os
 import pickle
 import traceback
@@ -71,3 +72,5 @@ def _declare(index: int, case: Case) -> None:
 
 for _index, _case in enumerate(JOB.cases):
     _declare(_index, _case)
+
+gc.freeze()  # what was imported lives to the end, so spare the collector from visiting it

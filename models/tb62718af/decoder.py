@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ledverif.models.tb62718af.ports import BY_RESET, parallel_port, serial_port
 from ledverif.models.window import Window
 
@@ -30,11 +32,12 @@ class TransferDecoder:
     def feed(self, pins: Window) -> list[Transfer]:
         """The latches in this window, in order; at one instant, the serial port's is first."""
         transfers = [
-            Transfer(time, loads.register.name, bytes(row), clocks)
+            Transfer(time, loads.register.name, row.tobytes(), clocks)
             for port in self._ports
             for loads in port.advance(pins, passes_on=False)[1:]
+            if len(loads.times)
             for time, row, clocks in zip(
-                loads.times.tolist(), (loads.data[1:] & 0xFF).tolist(), loads.clocks.tolist(), strict=True
+                loads.times.tolist(), loads.data[1:].astype(np.uint8), loads.clocks.tolist(), strict=True
             )
             if clocks != BY_RESET
         ]

@@ -4,6 +4,9 @@
 // Each simulator's source defines `Signal` first, then includes this file, then defines the three hooks below.
 #pragma once
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <span>
@@ -50,16 +53,25 @@ struct Watch {
     bool muted = false;
 };
 
-// All watches share one log, in time order: writing in one place is much kinder to the cache.
+// All watches share one log, which is much kinder to the cache. Each instant's changes lie together in it.
+// Bit-fields would be read before they are written, and so fault each fresh page of the log twice.
 struct Change {
+    int64_t packed;
+    Change(size_t watch, int64_t value) : packed(value << 24 | watch) {}
+    size_t watch() const { return packed & 0xffffff; }
+    int64_t value() const { return packed >> 24; }
+};
+
+struct Instant {
     int64_t time;
-    int64_t value : 40, watch : 24;
+    size_t first_change;
 };
 
 static std::vector<Lane> lanes;
 static std::vector<Clock> clocks;
 static std::vector<Watch> watches;
 static std::vector<Change> changes;
+static std::vector<Instant> instants;
 static std::vector<Edge> edges;
 static size_t edges_played = 0;
 
@@ -84,6 +96,11 @@ static inline bool play_edges(int64_t now) {
     return edges_played != first;
 }
 
+[[gnu::always_inline]] static inline void log_change(size_t watch, int64_t now, int64_t value) {
+    if (instants.empty() || instants.back().time != now) instants.push_back({now, changes.size()});
+    changes.emplace_back(watch, watches[watch].last = value);
+}
+
 // Called once a time step has settled, so glitches of no width are never seen.
 static inline void record(size_t number, int64_t now) {
     Watch &watch = watches[number];
@@ -92,8 +109,21 @@ static inline void record(size_t number, int64_t now) {
         const int half = lanes[watch.clock].read() ? 1 : 2;
         value = (std::max<int64_t>(watch.last, 0) & ~half) | (value ? half : 0);
     }
-    if (value == watch.last || watch.muted) return;
-    changes.push_back({now, watch.last = value, int64_t(number)});
+    if (value != watch.last && !watch.muted) log_change(number, now, value);
+}
+
+// Room costs no memory until it is written. It spares the copies of growing, and huge pages spare the faults.
+static void reserve_log() {
+    changes.reserve(1 << 22);
+#ifdef MADV_HUGEPAGE
+    const uintptr_t page = uintptr_t(changes.data()) & -uintptr_t(getpagesize());
+    madvise(reinterpret_cast<void *>(page), changes.capacity() * sizeof(Change), MADV_HUGEPAGE);
+#endif
+}
+
+// Changes at this very instant stay in the log, for the next window.
+static size_t changes_ready() {
+    return !instants.empty() && instants.back().time == sim_time() ? instants.back().first_change : changes.size();
 }
 
 extern "C" {
@@ -140,28 +170,34 @@ void lv_mute(int watch, int muted) {
     watches_changed();
 }
 
-// How many changes each watch has recorded before `end`.
-void lv_count(int64_t end, int64_t *counts) {
+// How many changes each watch has recorded before now.
+void lv_count(int64_t *counts) {
     std::fill_n(counts, watches.size(), 0);
-    for (const Change &change : changes) counts[change.watch] += change.time < end;
+    for (const Change &change : std::span(changes).first(changes_ready())) ++counts[change.watch()];
 }
 
 // Hands those changes over, one watch after another.
 void lv_drain(const int64_t *counts, int64_t origin, int64_t *times, int64_t *values) {
-    std::vector<int64_t> places(watches.size());
+    std::vector<int64_t> ends(watches.size());
     int64_t total = 0;
-    for (int64_t &place : places) place = total, total += *counts++;
-    for (const Change &change : std::span(changes).first(total)) {
-        const int64_t place = places[change.watch]++;
-        times[place] = change.time - origin, values[place] = change.value;
+    for (int64_t &end : ends) end = total += *counts++;
+    for (int64_t index = total, instant = instants.size() - 1; index--;) {
+        while (instants[instant].first_change > size_t(index)) --instant;
+        const int64_t place = --ends[changes[index].watch()];
+        times[place] = instants[instant].time - origin, values[place] = changes[index].value();
+        // A cascade has more runs of writes than the processor can follow by itself.
+        const int64_t soon = std::max<int64_t>(place - 16, 0);
+        __builtin_prefetch(times + soon, 1), __builtin_prefetch(values + soon, 1);
     }
     changes.erase(changes.begin(), changes.begin() + total);
+    instants.clear();
+    if (!changes.empty()) instants.push_back({sim_time(), 0});
 }
 
 // Forgets everything, for the next test.
 void lv_clear() {
-    lanes.clear(), clocks.clear(), watches.clear(), changes.clear(), edges.clear();
-    changes.reserve(1 << 22);  // costs no memory until it is written, and spares the copies of growing
+    lanes.clear(), clocks.clear(), watches.clear(), changes.clear(), instants.clear(), edges.clear();
+    reserve_log();
     edges_played = 0;
     watches_changed();
 }

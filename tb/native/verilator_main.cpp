@@ -1,5 +1,6 @@
 // Verilator's main program under cocotb. Between cocotb's deadlines it runs the engine in a tight loop.
 
+#include <bit>
 #include <cstring>
 #include <map>
 #include <string>
@@ -50,11 +51,17 @@ struct Signal {
 
 #include "engine.h"
 
+struct WatchedBits {
+    size_t watch;
+    uint64_t mask = 0;
+    bool whole = false;
+};
+
 // Watched ports lie side by side in memory, so a few aligned words tell whether any has changed.
 struct WatchedWord {
     const uint8_t *address;
     uint64_t mask = 0, last = 0;
-    std::vector<std::pair<size_t, uint64_t>> watches;  // each with its own bits
+    std::vector<WatchedBits> watches;
 };
 static std::vector<WatchedWord> watched_words;
 static std::vector<size_t> gated_clocks;
@@ -75,8 +82,10 @@ static void index_watches(int64_t now) {
         for (int bit = watch.lane.lsb; bit < watch.lane.lsb + watch.lane.width; ++bit) {
             const uintptr_t address = uintptr_t(watch.lane.signal.bytes + bit / 8);
             WatchedWord &word = words[address & ~uintptr_t(7)];
-            if (word.watches.empty() || word.watches.back().first != number) word.watches.push_back({number, 0});
-            word.mask |= word.watches.back().second |= 1ULL << (address % 8 * 8 + bit % 8);
+            if (word.watches.empty() || word.watches.back().watch != number) word.watches.push_back({number});
+            WatchedBits &own = word.watches.back();
+            word.mask |= own.mask |= 1ULL << (address % 8 * 8 + bit % 8);
+            own.whole = std::popcount(own.mask) == watch.lane.width;
         }
     }
     watched_words.clear();
@@ -88,7 +97,7 @@ static void index_watches(int64_t now) {
     words_stale = false;
 }
 
-static inline void record_changes(int64_t now) {
+[[gnu::always_inline]] static inline void record_changes(int64_t now) {
     for (WatchedWord &word : watched_words) {
         uint64_t bits;
         std::memcpy(&bits, word.address, 8);
@@ -96,8 +105,11 @@ static inline void record_changes(int64_t now) {
         if (!changed) [[likely]]
             continue;
         word.last = bits;
-        for (const auto &[watch, own] : word.watches)
-            if (changed & own) record(watch, now);
+        for (const auto &[watch, own, whole] : word.watches) {
+            if (!(changed & own)) continue;
+            if (!whole) record(watch, now);  // it spans two words
+            else log_change(watch, now, (bits & own) >> std::countr_zero(own));
+        }
     }
     for (size_t watch : gated_clocks) record(watch, now);
 }
