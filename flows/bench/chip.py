@@ -1,5 +1,6 @@
 """One chip's row of the benchmark."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
@@ -23,7 +24,7 @@ def measure_chip(chip: Chip, quick: bool) -> dict[str, Any]:
     """Speeds are clock cycles for each second of CPU time, so a busy machine disturbs the ratios less."""
     duration = import_module(f"ledverif.tb.{chip.core}.benchmark").DURATION
     stimulus = Stimulus.of(chip, _run(chip, "verilator", duration, taped=True).observed[0])
-    rivals = {"bare": lambda: stimulus.cycles / bare_verilator(stimulus)}
+    rivals: dict[str, Callable[[], float]] = {"bare": lambda: stimulus.cycles / bare_verilator(stimulus)}
     if not quick:
         slow = _run(chip, "icarus", SLOW_CYCLES * stimulus.clock.period, taped=True)
         short = Stimulus.of(chip, slow.observed[0])
