@@ -15,6 +15,12 @@ from ledverif.tb.engine import Engine
 
 CLOCK = Pin("CLK", "clk_i")
 _STEP = 10 * NS
+_POWER_STEPS = ((0, 1), (1, 1), (0, 1), (0, 0))
+"""Whether the strobes are flipped, and reset's level.
+
+Simulators need an edge on an asynchronous reset, where hardware needs only its level. One that the core
+derives may start low and never fall, so each strobe first has both its edges, whatever its starting level.
+"""
 
 
 class Pins:
@@ -29,7 +35,7 @@ class Pins:
     def __init__(self, top: str, chip: Chip, chips: int) -> None:
         self.chip = chip
         self.chips = chips
-        self.engine = Engine(top, now=chip.power_on - 3 * _STEP)
+        self.engine = Engine(top, now=chip.power_on - len(_POWER_STEPS) * _STEP)
         self._watches: list[dict[str, int]] = []
         self._free_clocks: dict[str, Clock] = {}
         self._drained = chip.power_on
@@ -95,8 +101,7 @@ class Pins:
         driven = [pin for pin in self.chip.inputs if self.engine.width(pin.port)]
         if clocks:
             self.set_port(CLOCK.port, 0)
-        # Simulators need an edge on an asynchronous reset, where hardware needs only its level.
-        for flipped, reset in ((1, 1), (0, 1), (0, 0)):
+        for flipped, reset in _POWER_STEPS:
             for pin in driven:
                 self.set(
                     pin.name,
