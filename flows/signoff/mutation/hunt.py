@@ -130,14 +130,23 @@ class Hunt:
         )
         for netlist, runs in self.runs.items():
             self._chase("several chips", netlist, [run for run in runs if not run.case.long])
+        # The unmutated build meets a long test only where a mutant's replay differs: see `_try`.
         for netlist, runs in self.runs.items():
-            self._chase("long tests", netlist, runs)
+            self._chase("long tests", netlist, runs, unmutated=False)
 
     def _recall(self, quarry: Quarry, run: Run) -> None:
         if not quarry.catch and (mismatch := quarry.results.get(self.identity(run))):
             quarry.catch = f"Caught by {run.case.name}: {mismatch}"
 
-    def _chase(self, title: str, netlist: Netlist, runs: Sequence[Run], budget: float = float("inf")) -> None:
+    def _chase(
+        self,
+        title: str,
+        netlist: Netlist,
+        runs: Sequence[Run],
+        budget: float = float("inf"),
+        *,
+        unmutated: bool = True,
+    ) -> None:
         def untried(quarry: Quarry) -> list[Run]:
             fresh = [run for run in runs if self.identity(run) not in quarry.results]
             return [run for run in fresh if run.case.name not in quarry.troubles]
@@ -163,7 +172,8 @@ class Hunt:
             finally:
                 self.subject.store.put(quarry.key, quarry.results)
 
-        if quarries := [each for each in present if each.at_large and untried(each)]:
+        pursued = present if unmutated else present[1:]
+        if quarries := [each for each in pursued if each.at_large and untried(each)]:
             with Servers(self.subject) as servers:
                 self.subject.map(f"mutants, {title}", pursue, quarries)
             self.subject.store.put("history", self._history)
