@@ -59,13 +59,14 @@ lint-python: .venv/has-dev
 	$(BIN)/ruff format --check
 	@mkdir -p build/typing/ledverif
 	@for package in flows models rtl scoreboards tb; do ln -sfn ../../../$$package build/typing/ledverif/; done
+	@ln -sf ../../../api/__init__.py build/typing/ledverif/
 	MYPYPATH=build/typing $(BIN)/mypy build/typing/ledverif $(EXAMPLES)
 
 HDL = $(wildcard rtl/*/*.v rtl/boards/*/*.v tb/*/*.v examples/*/*.v)
 VERIBLE_FORMAT = $(BIN)/verible-verilog-format --column_limit=110 --inplace
 
 lint-hdl: .venv/has-dev
-	$(BIN)/python -m ledverif.flows.lint
+	$(BIN)/python -m ledverif.flows.commands.lint
 	$(BIN)/verible-verilog-lint --rules_config=.rules.verible_lint $(HDL)
 	$(VERIBLE_FORMAT) --verify $(HDL)
 

@@ -5,20 +5,21 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
+from types import ModuleType
 
 from ledverif.models.chips import CORES
 from ledverif.models.errors import InputError
 
 COMMANDS = {
-    "sim": ("ledverif.flows.sim", "run the chips' test suites, with RTL and model compared on every cycle"),
-    "replay": ("ledverif.flows.replay.command", "play a script or a capture to a chip, and show its light"),
-    "check": ("ledverif.flows.check.command", "say whether a captured board does what the model expects"),
-    "signoff": ("ledverif.flows.signoff.command", "measure coverage, run the proofs, and hunt mutants"),
-    "fpga": ("ledverif.flows.fpga.command", "build bitstreams for FPGA boards, or simulate the boards"),
-    "flash": ("ledverif.flows.fpga.flash", "load one bitstream into a board, with openFPGALoader"),
-    "bench": ("ledverif.flows.bench", "measure speed and memory"),
+    "sim": ("sim.command", "run the chips' test suites, with RTL and model compared on every cycle"),
+    "replay": ("replay.command", "play a script or a capture to a chip, and show its light"),
+    "check": ("check.command", "say whether a captured board does what the model expects"),
+    "signoff": ("signoff.command", "measure coverage, run the proofs, and hunt mutants"),
+    "fpga": ("fpga.command", "build bitstreams for FPGA boards, or simulate the boards"),
+    "flash": ("fpga.flash", "load one bitstream into a board, with openFPGALoader"),
+    "bench": ("bench.command", "measure speed and memory"),
 }
-"""Each command's module, which has `add_arguments(parser)` and `run(args) -> status`, and its summary."""
+"""Each command's summary, and its module in `commands`, with `add_arguments(parser)` and `run(args)`."""
 
 _EPILOG = (
     f"Chips: {', '.join(CORES)}. "
@@ -37,10 +38,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description, epilog=_EPILOG)
         if arguments[:1] == [name]:
-            import_module(module).add_arguments(command)
+            _load(module).add_arguments(command)
     args = parser.parse_args(arguments)
     try:
-        return int(import_module(COMMANDS[args.command][0]).run(args))
+        return int(_load(COMMANDS[args.command][0]).run(args))
     except BrokenPipeError:
         return 141
     except (InputError, OSError) as error:
@@ -49,3 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("ledverif: interrupted", file=sys.stderr)
         return 130
+
+
+def _load(module: str) -> ModuleType:
+    return import_module(f"ledverif.flows.commands.{module}")

@@ -3,11 +3,11 @@
 import numpy as np
 from hosts import typical_host
 
-from ledverif.flows.bench.captures import sampled
-from ledverif.flows.build import build
-from ledverif.flows.design import design_for
+from ledverif.flows.commands.bench.captures import sampled
 from ledverif.flows.readers.wiring import Wire
-from ledverif.flows.simulate import simulate
+from ledverif.flows.toolchain.build import build
+from ledverif.flows.toolchain.design import design_for
+from ledverif.flows.toolchain.simulate import simulate
 from ledverif.models.chips import find_chip
 from ledverif.models.run import run_model
 from ledverif.models.trace import Trace

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from ledverif.flows.bench.captures import write_saleae_csv
 from ledverif.flows.cli import main
+from ledverif.flows.commands.bench.captures import write_saleae_csv
 from ledverif.flows.readers.text import UNITS
 
 # A simulator has to import `boards` too, and it is given our path.

@@ -6,11 +6,11 @@ import pytest
 from boards import RATE, active_low, on_rtl, probes
 from hosts import Host
 
-from ledverif.flows.bench.captures import sampled, write_sigrok_session
-from ledverif.flows.fpga.fades import write_fade
-from ledverif.flows.fpga.products import _write_expected
-from ledverif.flows.fpga.script import compile_script
-from ledverif.flows.fpga.target import select_targets
+from ledverif.flows.boards.target import select_targets
+from ledverif.flows.commands.bench.captures import sampled, write_sigrok_session
+from ledverif.flows.commands.fpga.fades import write_fade
+from ledverif.flows.commands.fpga.products import _write_expected
+from ledverif.flows.commands.fpga.script import compile_script
 from ledverif.flows.readers import read_recording
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from boards import RATE, active_low
 
-from ledverif.flows.bench.captures import write_sigrok_session, write_vcd
+from ledverif.flows.commands.bench.captures import write_sigrok_session, write_vcd
 from ledverif.models.chips import CORES, find_chip, one_name_per_core
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS, NS, US, S

@@ -11,10 +11,10 @@ import pytest
 from cocotb_tools.check_results import get_results
 from cocotb_tools.config import lib_entry
 
-from ledverif.flows.build import compile_icarus
-from ledverif.flows.design import Design
-from ledverif.flows.simulate import cocotb_environment
-from ledverif.flows.tools import icarus, run_tool
+from ledverif.flows.toolchain.build import compile_icarus
+from ledverif.flows.toolchain.design import Design
+from ledverif.flows.toolchain.simulate import cocotb_environment
+from ledverif.flows.toolchain.tools import icarus, run_tool
 
 HERE = Path(__file__).parent
 

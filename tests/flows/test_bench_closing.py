@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from cocotb.triggers import ClockCycles, RisingEdge
 
-from ledverif.flows.build import build
-from ledverif.flows.design import design_for
-from ledverif.flows.simulate import simulate
+from ledverif.flows.toolchain.build import build
+from ledverif.flows.toolchain.design import design_for
+from ledverif.flows.toolchain.simulate import simulate
 from ledverif.models.chips import find_chip
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS, US

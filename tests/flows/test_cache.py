@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
-from ledverif.flows.build import build
-from ledverif.flows.cache import cached
-from ledverif.flows.design import Design
-from ledverif.flows.tools import icarus
+from ledverif.flows.toolchain.build import build
+from ledverif.flows.toolchain.cache import cached
+from ledverif.flows.toolchain.design import Design
+from ledverif.flows.toolchain.tools import icarus
 
 
 @pytest.fixture
@@ -57,7 +57,9 @@ def test_a_changed_source_parameter_or_flag_is_another_build(tmp_path, monkeypat
     source.write_text("module top #(parameter N = 1) (output wire q); assign q = N; endmodule")
     design = Design("top", (source,), {"N": 1})
     # Only the choice of folder matters here.
-    monkeypatch.setattr("ledverif.flows.build.cached", lambda name, inputs, make: cached(name, inputs, id))
+    monkeypatch.setattr(
+        "ledverif.flows.toolchain.build.cached", lambda name, inputs, make: cached(name, inputs, id)
+    )
     icarus()  # found before the cache moves
     monkeypatch.setenv("LEDVERIF_CACHE", str(tmp_path))
 

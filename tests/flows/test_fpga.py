@@ -8,18 +8,18 @@ from pathlib import Path
 
 import pytest
 
+from ledverif.flows.boards.sockets import SOCKETS
+from ledverif.flows.boards.target import select_targets
 from ledverif.flows.cli import main
-from ledverif.flows.design import core_sources
-from ledverif.flows.fpga.constraints import ClockNet, lpf, pcf
-from ledverif.flows.fpga.fades import write_fade
-from ledverif.flows.fpga.rehearsal import gate_design, rehearse, rtl_design
-from ledverif.flows.fpga.script import compile_script
-from ledverif.flows.fpga.size import HX1K_CELLS, measure_size
-from ledverif.flows.fpga.sockets import SOCKETS
-from ledverif.flows.fpga.synthesis import ICE40, synthesize
-from ledverif.flows.fpga.target import select_targets
-from ledverif.flows.fpga.timing import judge
-from ledverif.flows.tools import BuildError
+from ledverif.flows.commands.fpga.constraints import ClockNet, lpf, pcf
+from ledverif.flows.commands.fpga.fades import write_fade
+from ledverif.flows.commands.fpga.rehearsal import gate_design, rehearse, rtl_design
+from ledverif.flows.commands.fpga.script import compile_script
+from ledverif.flows.commands.fpga.size import HX1K_CELLS, measure_size
+from ledverif.flows.commands.fpga.timing import judge
+from ledverif.flows.toolchain.design import core_sources
+from ledverif.flows.toolchain.synthesis import ICE40, synthesize
+from ledverif.flows.toolchain.tools import BuildError
 from ledverif.models.chips import find_chip, one_name_per_core
 from ledverif.scoreboards.checker import MismatchError
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from ledverif.flows.design import core_sources
+from ledverif.flows.toolchain.design import core_sources
 from ledverif.models.chips import CORES
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from ledverif.flows.build import build
-from ledverif.flows.design import design_for
-from ledverif.flows.simulate import simulate
+from ledverif.flows.toolchain.build import build
+from ledverif.flows.toolchain.design import design_for
+from ledverif.flows.toolchain.simulate import simulate
 from ledverif.models.chips import find_chip
 from ledverif.models.units import US
 from ledverif.tb.ap4202.bench import CASCADE, Ap4202Bench

@@ -5,7 +5,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
-from ledverif.flows.bench.captures import dump_fst
+from ledverif.flows.commands.bench.captures import dump_fst
 from ledverif.flows.readers import fst, limits, text
 from ledverif.models.trace import UNKNOWN, Trace
 from ledverif.models.units import NS, US, S

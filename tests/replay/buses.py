@@ -1,6 +1,6 @@
 """I²C buses as an analyser would see them, with a target's answers on the wire."""
 
-from ledverif.flows.bench.captures import sampled
+from ledverif.flows.commands.bench.captures import sampled
 from ledverif.models.i2c.transfer import Message, Transfer
 from ledverif.models.i2c.waveform import FAST, I2cWaveform
 from ledverif.models.units import US

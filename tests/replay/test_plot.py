@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ledverif.flows.replay import command
-from ledverif.flows.replay.outline import Outline
+from ledverif.flows.commands.replay import command
+from ledverif.flows.reports.envelope import Envelope
 from ledverif.models.trace import Trace
 from ledverif.models.units import US, S
 
@@ -63,12 +63,12 @@ def test_the_name_chooses_the_format_and_the_title_stays_text(plot, tmp_path, na
 def test_the_mean_follows_a_fade_without_ripple_however_it_is_fed():
     starts = np.arange(1, 20_000) * 50 * US
     times = np.stack((starts, starts + starts // 20_000), axis=1).ravel()
-    fade, outline = Trace.of(0.0, times, np.tile([10.0, 0.0], len(starts))), Outline(S)
+    fade, envelope = Trace.of(0.0, times, np.tile([10.0, 0.0], len(starts))), Envelope(S)
     for start in range(0, S, S // 7):
-        outline.feed(fade.between(start, start + S // 7))
-    bounds, means = outline.means()
+        envelope.feed(fade.between(start, start + S // 7))
+    bounds, means = envelope.means()
     assert means == pytest.approx(10 * (bounds[:-1] + bounds[1:]) / 2 / S, abs=0.002)
-    assert set(outline.peaks) == {10.0}
+    assert set(envelope.peaks) == {10.0}
 
 
 def test_without_matplotlib_the_message_says_what_to_install(ledverif, monkeypatch, tmp_path):

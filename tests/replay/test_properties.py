@@ -9,7 +9,7 @@ from buses import read, transfers, wire, write
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
-from ledverif.flows.bench import captures
+from ledverif.flows.commands.bench import captures
 from ledverif.flows.readers import read_recording, text
 from ledverif.flows.readers.sides import split_sides
 from ledverif.models.i2c.transfer import Message

@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 from buses import read, transfers, wire, write
 
-from ledverif.flows import design
-from ledverif.flows.bench import captures
-from ledverif.flows.replay import progress
+from ledverif.flows.commands.bench import captures
+from ledverif.flows.reports import progress
+from ledverif.flows.toolchain import design
 from ledverif.models.i2c.waveform import FAST, I2cTiming
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS, NS, US
@@ -212,7 +212,7 @@ def test_an_interrupted_run_leaves_no_file(ledverif, tmp_path, monkeypatch):
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("ledverif.flows.replay.reporter.Reporter.finish", interrupt)
+    monkeypatch.setattr("ledverif.flows.reports.reporter.Reporter.finish", interrupt)
     (tmp_path / "script").write_text(SCRIPT)
     done = ledverif(
         "replay", tmp_path / "script", "--chip=an30259a", "--sim=model", "--edges", tmp_path / "out"

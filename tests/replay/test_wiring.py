@@ -5,7 +5,7 @@ import re
 import pytest
 from buses import read, transfers, wire, write
 
-from ledverif.flows.bench import captures
+from ledverif.flows.commands.bench import captures
 from ledverif.flows.readers import read_recording
 from ledverif.models.chips import find_chip
 from ledverif.models.trace import Trace

@@ -1,0 +1,1 @@
+"""Cycle-exact co-verification of LED-driver chips."""

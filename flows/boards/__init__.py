@@ -1,0 +1,1 @@
+"""The FPGA boards, and a chip on each."""

@@ -1,0 +1,1 @@
+"""A folder a command. Each stands on the rest of `flows`, and none imports another."""

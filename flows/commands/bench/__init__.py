@@ -1,0 +1,1 @@
+"""`ledverif bench`: speed and memory."""

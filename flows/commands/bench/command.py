@@ -1,0 +1,56 @@
+"""`ledverif bench`: our speed beside a bare simulator's and an ordinary cocotb bench's, in one run."""
+
+import argparse
+import json
+import pkgutil
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ledverif.flows.commands.bench.chip import measure_chip
+from ledverif.flows.commands.bench.readers import measure_readers
+from ledverif.flows.toolchain.cache import build_root
+from ledverif.models.chips import find_chip, one_name_per_core
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--chip", help="one chip (default: every core, and the file readers)")
+    parser.add_argument("--quick", action="store_true", help="only the ratio to the bare loop, for tuning")
+
+
+def run(args: argparse.Namespace) -> int:
+    extras = {module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])}
+    results: dict[str, dict[str, Any]] = {}
+    for name in [args.chip] if args.chip else one_name_per_core():
+        chip = find_chip(name)
+        results[chip.name] = measure_chip(chip, args.quick)
+        if chip.core in extras and not args.quick:
+            results[chip.name] |= import_module(f"{__package__}.{chip.core}").measure()
+        print(chip.name, *_lines(results[chip.name]), sep="\n", flush=True)
+    _write("bench.json", results)
+    if not args.chip and not args.quick:
+        readers = measure_readers()
+        print("readers", *_lines(readers), sep="\n")
+        _write("bench_readers.json", readers)
+    return 0
+
+
+def _write(name: str, figures: Mapping[str, Any]) -> None:
+    path = build_root() / name
+    path.write_text(json.dumps(figures, indent=2) + "\n")
+    print(f"Wrote {path}", flush=True)
+
+
+def _lines(figures: Mapping[str, Any], indent: int = 2) -> Iterator[str]:
+    for name, value in figures.items():
+        if isinstance(value, Mapping):
+            yield f"{'':{indent}}{name}"
+            yield from _lines(value, indent + 2)
+        else:
+            shown = (
+                (f"{value:,.0f}" if value >= 100 else f"{value:.3g}")
+                if isinstance(value, int | float)
+                else value
+            )
+            yield f"{'':{indent}}{name:<{40 - indent}}{shown:>14}"

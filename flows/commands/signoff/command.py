@@ -1,0 +1,109 @@
+"""`ledverif signoff`: measure the suites, print the holes, and write the report."""
+
+import argparse
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from pathlib import Path
+
+from ledverif.flows.commands.signoff.code import measure_code
+from ledverif.flows.commands.signoff.functional import measure_functional
+from ledverif.flows.commands.signoff.measure import Measure
+from ledverif.flows.commands.signoff.mutation.hunt import measure_mutation
+from ledverif.flows.commands.signoff.proofs import measure_proofs
+from ledverif.flows.commands.signoff.report import render
+from ledverif.flows.commands.signoff.requirements import check_plan, measure_requirements
+from ledverif.flows.commands.signoff.simulators import compare_simulators
+from ledverif.flows.commands.signoff.soak import soak
+from ledverif.flows.commands.signoff.subject import Settings, Subject
+from ledverif.flows.toolchain.cache import build_root
+from ledverif.models.chips import find_chip, one_name_per_core
+from ledverif.models.errors import InputError
+
+PARTS: Mapping[str, Callable[[Subject], list[Measure]]] = {
+    "plan": check_plan,
+    "proofs": measure_proofs,
+    "requirements": measure_requirements,
+    "functional": measure_functional,
+    "code": measure_code,
+    "mutation": measure_mutation,
+    "simulators": compare_simulators,
+    "soak": soak,
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    full = Settings()
+    add = parser.add_argument
+    add("--chip", help="one chip (default: every core)")
+    add("--only", metavar="PART,...", help=f"some of: {', '.join(PARTS)}")
+    add("--mutants", type=int, default=full.mutants, metavar="N", help="for each chip (default: %(default)s)")
+    add("--seeds", type=int, default=full.seeds, metavar="N", help="in the soak (default: %(default)s)")
+    add("--seed", type=int, default=full.seed, help="for the tests and the mutants (default: %(default)s)")
+    add("--short", action="store_true", help="leave out the long tests")
+    add("-k", dest="keyword", default="", metavar="NAME", help="only proofs with this in their name")
+    add("--jobs", type=int, default=os.cpu_count() or 1, help="tools at once (default: one a core)")
+    add(
+        "--timeout",
+        type=float,
+        default=full.timeout,
+        metavar="SECONDS",
+        help="for a test or a proof (default: 600)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = Settings(**{field.name: getattr(args, field.name) for field in fields(Settings)})
+    for option in ("mutants", "seeds", "jobs", "timeout"):
+        if not 0 < getattr(settings, option) < 2**16:
+            raise InputError(f"--{option} must be above 0 and below 65536")
+    wanted = list(PARTS) if args.only is None else [name.strip() for name in args.only.split(",")]
+    if unknown := [name for name in wanted if name not in PARTS]:
+        raise InputError(f"--only: unknown part {unknown[0]!r}; the parts are {', '.join(PARTS)}")
+    names = [args.chip] if args.chip else one_name_per_core()
+    subjects = [Subject.of(find_chip(name), settings) for name in names]
+
+    # A run that stops early must not leave an older verdict in place.
+    summary, report = (build_root() / "signoff" / name for name in ("summary.json", "report.html"))
+    summary.unlink(missing_ok=True)
+    report.unlink(missing_ok=True)
+    results: dict[str, list[Measure]] = {subject.chip.name: [] for subject in subjects}
+    # Part by part, so that a slip in the last chip's plan shows at once.
+    for part in (part for part in PARTS if part in wanted):
+        for subject in subjects:
+            for measure in PARTS[part](subject):
+                results[subject.chip.name].append(measure)
+                _show(subject.chip.name, measure)
+
+    fractions = {chip: {each.name: each.fraction for each in results[chip]} for chip in results}
+    failed = [f"{chip} {each.name}" for chip in results for each in results[chip] if not each.passed]
+    if failed:
+        verdict = f"Failed: {', '.join(failed)}."
+    elif set(wanted) == set(PARTS) and _is_full(settings):
+        verdict = f"Signed off: {', '.join(results)}."
+    else:
+        verdict = "What ran has passed, but it was not a full sign-off."
+    _write(summary, json.dumps(fractions, indent=2) + "\n")
+    _write(report, render(results, settings, verdict))
+    print(verdict, f"Report: {report}", sep="\n")
+    return 1 if failed else 0
+
+
+def _is_full(settings: Settings) -> bool:
+    full = Settings()
+    enough = settings.mutants >= full.mutants and settings.seeds >= full.seeds
+    return enough and not settings.short and not settings.keyword
+
+
+def _show(chip: str, measure: Measure) -> None:
+    verdict = "pass" if measure.passed else "FAIL"
+    print(f"{chip:<10} {measure.name:<13}{verdict} {measure.percent:>7}  {measure.tally}")
+    print(*(f"    {line}\n" for line in measure.holes()), sep="", end="", flush=True)
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_suffix(f".partial-{os.getpid()}")
+    partial.write_text(text, encoding="utf-8")
+    partial.replace(path)

@@ -1,0 +1,35 @@
+"""Functional coverage, summed over the tests that pass."""
+
+from collections import Counter
+
+from ledverif.flows.commands.signoff.measure import Item, Measure, State, met_if
+from ledverif.flows.commands.signoff.observers import coverage_of
+from ledverif.flows.commands.signoff.runs import reference_runs
+from ledverif.flows.commands.signoff.subject import Subject
+from ledverif.models.errors import InputError
+
+
+def measure_functional(subject: Subject) -> list[Measure]:
+    if not (coverage := coverage_of(subject.chip.core)):
+        raise InputError(
+            f"{subject.folder / 'coverage.py'}: there is no such file; docs/signoff.md describes it"
+        )
+    runs = reference_runs(subject)
+    hits: Counter[tuple[str, str]] = Counter()
+    errors: dict[str, str] = {}
+    for run in runs:
+        if run.sampled:
+            hits += run.sampled.hits
+            if run.sampled.error:
+                errors.setdefault(run.sampled.error, run.case.name)
+
+    items = []
+    for point in coverage.points:
+        group = f"{point.name}: {point.about}"
+        items += [Item(group, label, met_if(hits[point.name, label])) for label in point.bins.values()]
+        items += [
+            Item(group, point.label(values), State.EXCUSED, why) for values, why in point.excluded.items()
+        ]
+    faults = [run.failure for run in runs if run.error]
+    faults += [f"sampling fails in {case}:\n{error}" for error, case in errors.items()]
+    return [Measure("functional", items, faults=faults)]

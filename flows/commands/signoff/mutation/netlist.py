@@ -1,0 +1,186 @@
+"""The core as Yosys cells, the mutants that `mutate` draws from it, and Verilog with those built in."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ledverif.flows.toolchain.cache import cached
+from ledverif.flows.toolchain.yosys import clock_edges, copy_sources, elaborate, run_yosys, yosys_version
+
+MUTANT_VARIABLE = "LEDVERIF_MUTANT"
+"""Selects a mutant by its number when a simulation starts. 0 is none."""
+SELECT = "ledverif_mutant"
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """A fault on one bit of one port of a cell."""
+
+    number: int
+    cell: str
+    """The instance, kind and source position of the cell: its name under any parameters."""
+    port: str
+    bit: int
+    mode: str
+    other_bit: int | None
+    wire: str
+    file: str
+    line: int
+
+    @property
+    def instance(self) -> str:
+        return self.cell.split(" ")[0]
+
+    @property
+    def fault(self) -> str:
+        """In words, and without the number, which depends on the draw."""
+        instance, kind, place, ordinal = self.cell.split(" ")
+        effect = {
+            "inv": "inverted",
+            "const0": "stuck at 0",
+            "const1": "stuck at 1",
+            "cnot0": f"inverted while bit {self.other_bit} is 0",
+            "cnot1": f"inverted while bit {self.other_bit} is 1",
+        }[self.mode]
+        wire = f" ({self.wire})" if self.wire else ""
+        return f"{self.port}[{self.bit}]{wire} {effect}, on {kind} {ordinal} at {place} in {instance}"
+
+
+class Netlist:
+    """The core, flattened, under one set of parameters."""
+
+    def __init__(self, top: str, sources: Sequence[Path], parameters: Mapping[str, int]) -> None:
+        commands = [elaborate(top, parameters), "proc -norom", "prep -flatten", "opt -noff -mux_undef"]
+        commands += ["write_rtlil core.il", "write_json core.json"]
+
+        def make(folder: Path) -> None:
+            run_yosys(
+                [f"read_verilog -defer -mem2reg {' '.join(copy_sources(sources, folder))}", *commands], folder
+            )
+
+        self.top = top
+        self.parameters = parameters
+        inputs = [yosys_version(), *sources, commands]
+        self.folder = cached(f"{top}-cells", inputs, make)
+        self._module = json.loads((self.folder / "core.json").read_text())["modules"][top]
+        self._names = _portable_names(self._module["cells"])
+
+    @property
+    def has_one_clock(self) -> bool:
+        """Whether every flip-flop is on the rise of `clk_i`, with no asynchronous reset."""
+        clocked = {cell["type"] for cell in self._module["cells"].values() if "Q" in cell["connections"]}
+        clock = self._module["ports"].get("clk_i", {"bits": [None]})["bits"][0]
+        return clocked == {"$dff"} and clock_edges(self._module) == {(clock, True)}
+
+    def draw(self, count: int, seed: int) -> list[Mutant]:
+        """What `mutate -list` gives, unfiltered."""
+
+        def make(folder: Path) -> None:
+            self.run([f"mutate -list {count} -seed {seed % 2**31} -o mutants.txt"], folder)
+
+        listing = cached(f"{self.top}-mutants", [self.folder.name, count, seed], make) / "mutants.txt"
+        portable = {name: key for key, name in self._names.items()}
+        mutants = []
+        for number, line in enumerate(listing.read_text().splitlines(), 1):
+            option = dict(re.findall(r" -(\w+) (\S+)", line))
+            file, row = _position(self._module["cells"][option["cell"]]).split(".v:")
+            mutants.append(
+                Mutant(
+                    number,
+                    portable[option["cell"]],
+                    option["port"],
+                    int(option["portbit"]),
+                    option["mode"],
+                    int(option["ctrlbit"]) if "ctrlbit" in option else None,
+                    f"{option['wire']}[{option['wirebit']}]" if "wire" in option else "",
+                    f"{file}.v",
+                    int(row.split(".")[0]),
+                )
+            )
+        return mutants
+
+    def has(self, mutant: Mutant) -> bool:
+        """Other parameters may remove a cell, or narrow it."""
+        if mutant.cell not in self._names:
+            return False
+        width = len(self._module["cells"][self._names[mutant.cell]]["connections"][mutant.port])
+        return max(mutant.bit, mutant.other_bit or 0) < width
+
+    def relatives(self, instance: str) -> set[str]:
+        """The instances around this one, and inside it."""
+        others = {key.split(" ")[0] for key in self._names} - {instance}
+        return {
+            other
+            for other in others
+            if "top" in (instance, other)
+            or other.startswith(f"{instance}.")
+            or instance.startswith(f"{other}.")
+        }
+
+    def flip_flops(self, instances: Container[str]) -> str:
+        """A selection of those that stand in these instances themselves."""
+        cells = [name for key, name in self._names.items() if key.split(" ")[0] in instances]
+        clocked = [name for name in cells if "Q" in self._module["cells"][name]["connections"]]
+        return " ".join(f"{self.top}/{name}" for name in clocked) or "* %n"
+
+    def mutate(self, mutant: Mutant, width: int, value: int) -> str:
+        """The command that builds a mutant in, to act while the input `SELECT` has this value."""
+        other = "" if mutant.other_bit is None else f" -ctrlbit {mutant.other_bit}"
+        return (
+            f"mutate -mode {mutant.mode} -ctrl {SELECT} {width} {value} -module {self.top}"
+            f" -cell {self._names[mutant.cell]} -port {mutant.port} -portbit {mutant.bit}{other}"
+        )
+
+    def verilog(self, mutants: Sequence[Mutant]) -> Path:
+        """A stand-in for the core, for Verilator, in which `MUTANT_VARIABLE` selects one of these."""
+        commands = [self.mutate(mutant, 16, mutant.number) for mutant in mutants]
+        commands += [f"delete -port w:{SELECT}", "pmuxtree", "opt_clean", "write_verilog -noattr cells.v"]
+
+        def make(folder: Path) -> None:
+            self.run(commands, folder)
+            # Set once, in an initial block, the select costs no comparisons while the clock runs.
+            additions = [f"parameter {name} = {value};" for name, value in self.parameters.items()]
+            choice = f'$c16("std::atoi(std::getenv(\\"{MUTANT_VARIABLE}\\"))")'
+            additions += ["reg [15:0] chosen_mutant;", f"initial chosen_mutant = {choice};"]
+            additions += [f"assign {SELECT} = chosen_mutant;"]
+            body = (folder / "cells.v").read_text().rpartition("endmodule")[0]
+            (folder / f"{self.top}.v").write_text("\n".join([body, *additions, "endmodule\n"]))
+
+        return (
+            cached(f"{self.top}-mutated", [Path(__file__), self.folder.name, commands], make)
+            / f"{self.top}.v"
+        )
+
+    def run(self, commands: Iterable[str], folder: Path) -> None:
+        shutil.copyfile(self.folder / "core.il", folder / "core.il")
+        run_yosys(["read_rtlil core.il", *commands], folder)
+        (folder / "core.il").unlink()
+
+
+def _portable_names(cells: Mapping[str, Any]) -> dict[str, str]:
+    """Yosys numbers its cells as it goes, so the numbers depend on the parameters. Their order does not.
+
+    Cells of one kind and position are told apart as "2/3". If their count changes, none has a counterpart.
+    """
+    alike: dict[str, list[str]] = {}
+    for name in sorted(cells, key=lambda name: re.sub(r"\d+", lambda number: number[0].zfill(9), name)):
+        instance = re.match(r"\$flatten\\([^$]*)\.\$", name)
+        path = instance[1].replace("\\", "") if instance else "top"
+        alike.setdefault(f"{path} {cells[name]['type']} {_position(cells[name])}", []).append(name)
+    return {
+        f"{key} {index}/{len(names)}": name
+        for key, names in alike.items()
+        for index, name in enumerate(names, 1)
+    }
+
+
+def _position(cell: Mapping[str, Any]) -> str:
+    """The first source range of a cell, such as `timer.v:22.9-22.16`."""
+    places = str(cell["attributes"].get("src", "")).split("|")
+    return next((place for place in places if place and ":0.0-" not in place), places[0])

@@ -1,0 +1,53 @@
+"""The test plan joined to the suite: as a check of names, and then with results."""
+
+import re
+
+from ledverif.flows.commands.signoff.measure import Item, Measure, State, met_if
+from ledverif.flows.commands.signoff.plan import Requirement, select
+from ledverif.flows.commands.signoff.proofs import formal_sources, prove_all
+from ledverif.flows.commands.signoff.runs import reference_runs
+from ledverif.flows.commands.signoff.subject import Subject
+
+
+def check_plan(subject: Subject) -> list[Measure]:
+    plan = subject.plan
+    text = "\n".join(path.read_text() for path in formal_sources(subject))
+    modules = re.findall(r"^\s*module\s+(\w+)", text, re.MULTILINE)
+    faults = [f"no module in formal/*.sv is called {name}" for name in plan.proofs if name not in modules]
+    faults += [f"soak: there is no test {name}" for name in plan.soak if not select([name], subject.suite)]
+    faults += ["the plan names no tests for the soak"] * (not plan.soak)
+    items = []
+    for entry in plan.requirements:
+        mistakes = _mistakes(subject, entry)
+        items.append(Item(entry.source, entry.behaviour, met_if(not mistakes), "\n".join(mistakes)))
+    return [Measure("plan", items, faults=faults)]
+
+
+def measure_requirements(subject: Subject) -> list[Measure]:
+    plan = subject.plan
+    runs = reference_runs(subject)
+    passed = {run.case.name for run in runs if not run.error}
+    proved = {item.group for item in prove_all(subject) if item.state is State.MET}
+    items = []
+    for entry in plan.requirements:
+        cases = select(entry.tests, subject.cases)
+        problems = _mistakes(subject, entry)
+        problems += [f"{case.name} fails" for case in cases if case.name not in passed]
+        problems += [f"{name} is not proved" for name in entry.proofs if name not in proved]
+        if not (problems or cases or entry.proofs):
+            problems.append("its tests are all long, and did not run")
+        evidence = ", ".join([*entry.tests, *(f"{name} (proof)" for name in entry.proofs)])
+        items.append(
+            Item(entry.source, entry.behaviour, met_if(not problems), "\n".join(problems) or evidence)
+        )
+    items += [
+        Item("Out of scope", f"{entry.subject} ({entry.source})", State.EXCUSED, entry.reason)
+        for entry in plan.out_of_scope
+    ]
+    return [Measure("requirements", items, faults=[run.failure for run in runs if run.error])]
+
+
+def _mistakes(subject: Subject, entry: Requirement) -> list[str]:
+    mistakes = [f"there is no test {name}" for name in entry.tests if not select([name], subject.suite)]
+    mistakes += [f"there is no [proof.{name}]" for name in entry.proofs if name not in subject.plan.proofs]
+    return mistakes if entry.tests or entry.proofs else ["it names no test and no proof"]

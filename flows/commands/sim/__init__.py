@@ -1,0 +1,1 @@
+"""`ledverif sim`: the chips' test suites, and users' own."""

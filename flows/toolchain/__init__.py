@@ -1,0 +1,1 @@
+"""Finding the outside programs, building with them, running what they build, and caching it."""

@@ -1,0 +1,44 @@
+"""What goes into a simulator build."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ledverif.flows.toolchain.tools import package_folder
+from ledverif.models.chip import Chip
+from ledverif.tb.case import Case
+
+
+@dataclass(frozen=True)
+class Design:
+    top: str
+    sources: tuple[Path, ...]
+    parameters: Mapping[str, int] = field(default_factory=dict)
+    recorded: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each module, the ports that the recorder reads. The top level's ports are always reachable."""
+    defines: tuple[str, ...] = ()
+    verilator_flags: tuple[str, ...] = ()
+    compiler_flags: tuple[str, ...] = ("-O2",)
+    waves: bool = False
+
+
+def core_sources(core: str) -> tuple[Path, ...]:
+    """Our RTL for a core."""
+    rtl = package_folder("ledverif.rtl")
+    return tuple(sorted(rtl.glob("common/*.v")) + sorted(rtl.glob(f"{core}/*.v")))
+
+
+def harness_sources(core: str) -> tuple[Path, ...]:
+    return tuple(sorted(package_folder("ledverif.tb").glob(f"{core}/*.v")))
+
+
+def design_for(chip: Chip, case: Case, core: tuple[Path, ...] | None = None, waves: bool = False) -> Design:
+    """A case's harness around our RTL, or around other sources that define the core."""
+    ports = tuple(sorted({pin.port for pin in chip.inputs + chip.outputs}))
+    return Design(
+        top=f"{chip.core}_harness",
+        sources=(*(core or core_sources(chip.core)), *harness_sources(chip.core)),
+        parameters={"CHIPS": case.chips, **chip.parameters, **case.parameters},
+        recorded={chip.core: ports},
+        waves=waves,
+    )

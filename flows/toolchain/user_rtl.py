@@ -1,0 +1,82 @@
+"""Checking a user's own implementation of a core before the suite is run on it."""
+
+import json
+import re
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ledverif.flows.toolchain.tools import BuildError, run_verilator
+from ledverif.models.chip import Chip
+from ledverif.models.errors import InputError
+
+_HEADERS = (".vh", ".svh")
+
+
+def user_sources(folder: Path, chip: Chip) -> tuple[Path, ...]:
+    """The Verilog in a folder and below it, once it is known to define the core as its page describes it."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder")
+    files = [path.resolve() for path in folder.rglob("*") if path.suffix in (".v", ".sv", *_HEADERS)]
+    # A package has to be compiled before its users.
+    files.sort(key=lambda path: (not re.search(rb"(?m)^\s*package\b", path.read_bytes()), path))
+    if not any(re.search(rf"\bmodule\s+{chip.core}\b".encode(), path.read_bytes()) for path in files):
+        raise InputError(f"{folder}: no .v or .sv file defines the module {chip.core}")
+
+    try:
+        found, parameters = _interface(files, chip.core)
+    except BuildError as error:
+        raise InputError(f"{folder}: {error}") from None
+    wanted = chip.ports()
+    faults = [f"it has no port {port}" for port in wanted if port not in found]
+    faults += [
+        f"{port} is {_describe(found[port])}, and should be {_describe(shape)}"
+        for port, shape in wanted.items()
+        if found.get(port, shape) != shape
+    ]
+    faults += [
+        f"nothing would drive its input {port}"
+        for port in found.keys() - wanted
+        if found[port][0] != "output"
+    ]
+    faults += [f"it has no parameter {name}" for name in chip.parameters if name not in parameters]
+    if faults:
+        raise InputError(f"{folder}: module {chip.core}: {'; '.join(faults)}")
+    return tuple(files)
+
+
+def latency_changes(declarations: Sequence[str], chip: Chip) -> dict[str, int]:
+    """From `NAME=CYCLES`, how much longer than ours each declared latency is."""
+    ours, changes = chip.latencies(chip.parameters), {}
+    for text in declarations:
+        name, _, cycles = text.partition("=")
+        if name not in ours:
+            known = ", ".join(f"{name}={cycles}" for name, cycles in ours.items()) or "none"
+            raise InputError(f"--latency {text}: {chip.name} has no such latency; it has {known}")
+        if not re.fullmatch(r"[0-9]{1,3}", cycles):
+            raise InputError(
+                f"--latency {text}: expected a number of clock cycles, as in {name}={ours[name]}"
+            )
+        changes[name] = int(cycles) - ours[name]
+    return changes
+
+
+def _describe(shape: tuple[str, int]) -> str:
+    return f"an {shape[0]} of {shape[1]} bit{'s' * (shape[1] != 1)}"
+
+
+def _interface(files: Sequence[Path], module: str) -> tuple[Mapping[str, tuple[str, int]], set[str]]:
+    """A module's ports, each with its direction and width, and its parameters."""
+    with tempfile.TemporaryDirectory() as scratch:
+        options = ["--json-only", "--json-only-output", "tree.json", "--top-module", module, "--no-timing"]
+        options += ["-Wno-fatal", "-Wno-lint", "-Wno-style", *{f"-I{path.parent}" for path in files}]
+        run_verilator([*options, *(path for path in files if path.suffix not in _HEADERS)], Path(scratch))
+        tree = json.loads(Path(scratch, "tree.json").read_text())
+    ranges = {kind["addr"]: kind.get("range", "0:0") for kind in tree["miscsp"][0]["typesp"]}
+    variables = [item for item in tree["modulesp"][0]["stmtsp"] if item["type"] == "VAR"]
+    ports = {}
+    for variable in variables:
+        if variable["direction"] != "NONE":
+            left, right = map(int, ranges[variable["dtypep"]].split(":"))
+            ports[variable["name"]] = variable["direction"].lower(), abs(left - right) + 1
+    return ports, {variable["name"] for variable in variables if variable.get("isGParam")}
