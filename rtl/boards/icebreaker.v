@@ -1,4 +1,4 @@
-// The iCEBreaker: an iCE40 UP5K. flows/fpga/boards.py places the ports, and bringup.v explains the parameters.
+// The iCEBreaker: an iCE40 UP5K. flows/boards/boards.py places the ports, and bringup.v explains the parameters.
 `default_nettype none
 
 module icebreaker #(

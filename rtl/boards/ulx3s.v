@@ -1,4 +1,4 @@
-// The ULX3S: an ECP5. flows/fpga/boards.py places the ports, and bringup.v explains the parameters.
+// The ULX3S: an ECP5. flows/boards/boards.py places the ports, and bringup.v explains the parameters.
 `default_nettype none
 
 module ulx3s #(
