@@ -13,8 +13,8 @@ import numpy as np
 
 from ledverif.flows.readers import Recording, read_recording
 from ledverif.flows.readers.sample_rate import parse_rate, period_of
+from ledverif.flows.readers.sda import split_sda
 from ledverif.flows.readers.settings import parse_settings
-from ledverif.flows.readers.sides import split_sides
 from ledverif.flows.readers.text import quote
 from ledverif.flows.readers.wiring import Wiring
 from ledverif.models.chip import Chip, Pin, Setup
@@ -106,7 +106,7 @@ def load(args: argparse.Namespace, outputs: bool = False) -> tuple[Stimulus, Rec
     pins = wiring.inputs(recording.channels, idle)
     answers = recording.answers
     if answers is None and speaks_i2c(chip):
-        pins["SDA"], answers = split_sides(pins["SCL"], pins["SDA"], recording.end)
+        pins["SDA"], answers = split_sda(pins["SCL"], pins["SDA"], recording.end)
     period = recording.sample_period if sample_period is None else sample_period
     return (
         Stimulus(chip.name, pins, recording.end, parts, parameters, period, answers or ()),

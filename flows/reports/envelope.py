@@ -83,7 +83,7 @@ class Detail:
     currents: Mapping[str, Trace]
 
 
-class Outlines:
+class Envelopes:
     """Every channel, and a detail from where the most were pulsing, with no pulse or gap too thin to see."""
 
     def __init__(self, channels: Sequence[str], end: int) -> None:

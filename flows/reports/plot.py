@@ -11,17 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from PIL import Image
 
-from ledverif.flows.reports.envelope import BINS, Envelope, Outlines
+from ledverif.flows.reports.envelope import BINS, Envelope, Envelopes
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS, US, S, format_time
 
 _COLOURS = dict(zip("RGB123", ["#d32f2f", "#2e8b3d", "#1565c0"] * 2, strict=True))
-"""`LEDR0` is red; and so is `LED1`, as the AN30259's drivers have it."""
+"""`LEDR0` is red; and so is `LED1`, as drivers of RGB LEDs have it."""
 _PLAIN = "#37576b"
 _FILL, _PEAK = 0.4, 0.12
 
 
-def draw(envelopes: Outlines, title: str, path: Path, file_format: str) -> None:
+def draw(envelopes: Envelopes, title: str, path: Path, file_format: str) -> None:
     """A channel with few edges is drawn exactly. Else its mean and peak are, with some periods alongside."""
     averaged = any(envelope.exact is None for envelope in envelopes.channels.values())
     detail = envelopes.detail if averaged else None

@@ -10,7 +10,7 @@ from typing import TextIO
 
 import numpy as np
 
-from ledverif.flows.reports.envelope import Outlines
+from ledverif.flows.reports.envelope import Envelopes
 from ledverif.flows.reports.findings import Findings, I2cLog, PlainLog
 from ledverif.flows.stimulus import Stimulus, speaks_i2c
 from ledverif.models.i2c.decoder import I2cDecoder
@@ -34,7 +34,7 @@ class Request:
 @dataclass(frozen=True)
 class Report:
     findings: Findings
-    envelopes: Outlines | None
+    envelopes: Envelopes | None
 
 
 class Reporter(ExitStack):
@@ -51,7 +51,7 @@ class Reporter(ExitStack):
             else PlainLog(self._findings, log)
         )
         self._edges = _EdgeTable(self._open(request.folder / EDGES)) if request.edges else None
-        self._envelopes = Outlines(self._chip.channels, stimulus.end) if request.plot else None
+        self._envelopes = Envelopes(self._chip.channels, stimulus.end) if request.plot else None
 
     def feed(self, checked: Checked) -> None:
         self._findings.warn(checked.warnings)

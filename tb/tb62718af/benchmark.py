@@ -6,7 +6,7 @@ import numpy as np
 
 from ledverif.models.shift import Words
 from ledverif.models.units import S
-from ledverif.tb.measure import peak_memory_mb
+from ledverif.tb.cost import peak_memory_mb
 from ledverif.tb.tb62718af.bench import Tb62718afBench
 from ledverif.tb.tb62718af.panel import FRAME, film, show
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from ledverif.flows.commands.bench import captures
 from ledverif.flows.readers import read_recording, text
-from ledverif.flows.readers.sides import split_sides
+from ledverif.flows.readers.sda import split_sda
 from ledverif.models.i2c.transfer import Message
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS, NS, S
@@ -85,7 +85,7 @@ def test_decoded_traffic_is_read_back(tmp_path, kind, traffic):
 @given(traffics)
 def test_the_controllers_side_of_a_wire_is_what_its_script_plays(tmp_path, traffic):
     lines, end = wire(traffic)
-    controller, heard = split_sides(lines["SCL"], lines["SDA"], end)
+    controller, heard = split_sda(lines["SCL"], lines["SDA"], end)
     assert contents(heard) == contents(traffic)
 
     LOGGERS["script"](tmp_path / "file", traffic)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledverif.flows.readers import read_recording
-from ledverif.flows.readers.sides import split_sides
+from ledverif.flows.readers.sda import split_sda
 
 CAPTURES = Path(__file__).resolve().parents[3] / "shared" / "captures"
 DECODED = [
@@ -58,8 +58,8 @@ def test_the_bus_log_agrees_with_sigroks_decoding(replay, name):
 def test_none_of_the_targets_bits_is_played(name):
     recording = read_recording(CAPTURES / f"{name}.sr")
     scl, sda = recording.channels["SCL"], recording.channels["SDA"]
-    controller, real = split_sides(scl, sda, recording.end)
-    _, alone = split_sides(scl, controller, recording.end)
+    controller, real = split_sda(scl, sda, recording.end)
+    _, alone = split_sda(scl, controller, recording.end)
     assert [transfer.time for transfer in alone] == [transfer.time for transfer in real]
     for ours, theirs in zip(alone, real, strict=True):
         for played, heard in zip(ours.messages, theirs.messages, strict=True):

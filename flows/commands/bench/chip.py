@@ -13,14 +13,14 @@ from ledverif.flows.toolchain.simulate import simulate
 from ledverif.models.chip import Chip
 from ledverif.models.units import S
 from ledverif.tb.case import Case, Job, Outcome, bench_of
-from ledverif.tb.measure import Cost, Tape
+from ledverif.tb.cost import Cost, Tape
 
 ROUNDS = 5
 SLOW_CYCLES = 300_000
 """How much of the workload Icarus and the per-cycle bench are given."""
 
 
-def measure_chip(chip: Chip, quick: bool) -> dict[str, Any]:
+def benchmark_chip(chip: Chip, quick: bool) -> dict[str, Any]:
     """Speeds are clock cycles for each second of CPU time, so a busy machine disturbs the ratios less."""
     duration = import_module(f"ledverif.tb.{chip.core}.benchmark").DURATION
     stimulus = Stimulus.of(chip, _run(chip, "verilator", duration, taped=True).observed[0])
@@ -77,5 +77,5 @@ def run_case(chip: Chip, case: Case, simulator: str = "verilator", taped: bool =
 
 
 def _run(chip: Chip, simulator: str, duration: int, taped: bool = False) -> Outcome:
-    case = Case("benchmark", "ledverif.tb.measure:timed", bench_of(chip.core), {"duration": duration})
+    case = Case("benchmark", "ledverif.tb.cost:timed", bench_of(chip.core), {"duration": duration})
     return run_case(chip, case, simulator, taped)

@@ -1,11 +1,10 @@
 """How the readers' time and memory grow with the size of a file."""
 
-import io
+import argparse
 import resource
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import redirect_stderr
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -16,7 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from ledverif.flows.cli import main
 from ledverif.flows.commands.bench.captures import (
     sampled,
     write_fst,
@@ -27,19 +25,23 @@ from ledverif.flows.commands.bench.captures import (
     write_sigrok_session,
     write_vcd,
 )
+from ledverif.flows.playback import run_on_model
 from ledverif.flows.readers import read_recording
+from ledverif.flows.reports.reporter import Request
+from ledverif.flows.stimulus import add_input_arguments, load, speaks_i2c
+from ledverif.models.chips import CORES, find_chip
 from ledverif.models.i2c.transfer import Message, Transfer
 from ledverif.models.i2c.waveform import I2cWaveform
 from ledverif.models.trace import Trace
 from ledverif.models.units import US
-from ledverif.tb.measure import peak_memory_mb
+from ledverif.tb.cost import peak_memory_mb
 
 _BURST = Transfer((Message(0x30, False, bytes([0x83, *range(0x41, 0x53)])),))
 _BURST_PERIOD = 460 * US
 _RATE = 2_000_000
 
 
-def measure_readers(sizes: Sequence[int] = (1_000_000, 10_000_000)) -> dict[str, Any]:
+def benchmark_readers(sizes: Sequence[int] = (1_000_000, 10_000_000)) -> dict[str, Any]:
     """For each format, the cost of reading a busy I²C bus with that many edges, and of one whole replay.
 
     Growth is the cost of an edge in the largest file over that in the smallest, so 1 is proportional.
@@ -94,9 +96,12 @@ def _read(path: Path) -> None:
 
 
 def _replay(path: Path) -> None:
-    with redirect_stderr(io.StringIO()) as messages:
-        status = main(["replay", str(path), "--chip", "an30259a", "--sim", "model"])
-    assert status == 0, messages.getvalue()
+    """On the model of the first chip that speaks I²C."""
+    parser = argparse.ArgumentParser()
+    add_input_arguments(parser)
+    chip = next(name for name in CORES if speaks_i2c(find_chip(name)))
+    stimulus = load(parser.parse_args([str(path), "--chip", chip]))[0]
+    run_on_model(stimulus, Request(path.parent), lambda time: None)
 
 
 def _cost(task: Callable[[Path], None], path: Path) -> dict[str, float]:

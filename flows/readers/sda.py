@@ -1,4 +1,4 @@
-"""Which side drove each bit of a captured SDA."""
+"""Who drove each bit of a captured SDA: the controller or the target."""
 
 from itertools import pairwise
 
@@ -11,7 +11,7 @@ from ledverif.models.trace import Times, Trace
 _EDGES_AT_ONCE = 1 << 18
 
 
-def split_sides(scl: Trace, sda: Trace, end: int) -> tuple[Trace, list[Transfer]]:
+def split_sda(scl: Trace, sda: Trace, end: int) -> tuple[Trace, list[Transfer]]:
     """SDA as the controller alone drove it, and the transfers as the whole wire carried them."""
     framer = Framer()
     frames: list[Frame] = []
