@@ -3,23 +3,23 @@
 `default_nettype none
 
 module an30259 #(
-    parameter integer CLK_HZ       = 12_000_000,
-    parameter integer STEP_PERIODS = 75,
-    parameter integer LONG_STEPS   = 125,
-    parameter integer SHORT_STEPS  = 31
+    parameter integer CLK_HZ       = 12_000_000,  // the rate of clk_i: 9.6 MHz or more for a 400 kHz bus
+    parameter integer STEP_PERIODS = 75,          // PWM periods in a unit of step time (4 ms)
+    parameter integer LONG_STEPS   = 125,         // those units in a unit of total time or delay (0.5 s)
+    parameter integer SHORT_STEPS  = 31           // those units in a unit of delay with DLYSEL set (0.124 s)
 ) (
-    input  wire        clk_i,
-    input  wire        rst_ni,
-    input  wire        scl_i,
-    input  wire        sda_i,
-    output wire        sda_oe_o,
-    input  wire [ 1:0] adsel_i,
-    input  wire        clkpwm_i,
-    output wire        clkpwm_o,
-    output wire        clkpwm_oe_o,
-    output wire [ 2:0] led_o,
-    output wire [23:0] current_o,
-    output wire [ 1:0] imax_o
+    input  wire        clk_i,        // the only clock; it stands in for the oscillator
+    input  wire        rst_ni,       // power-on reset: synchronous, active low, for 16 cycles
+    input  wire        scl_i,        // SCL as on the wire
+    input  wire        sda_i,        // SDA as on the wire
+    output wire        sda_oe_o,     // 1 pulls SDA low
+    input  wire [ 1:0] adsel_i,      // ADSEL2 and ADSEL1: the address is 30h plus this
+    input  wire        clkpwm_i,     // the level on CLKPWM: an outside clock, or PWM
+    output wire        clkpwm_o,     // the 2.4 MHz reference, for other chips
+    output wire        clkpwm_oe_o,  // 1 drives CLKPWM with clkpwm_o
+    output wire [ 2:0] led_o,        // 1 while the channel sinks current; bit 0 is LED1
+    output wire [23:0] current_o,    // each channel's current in steps, a byte each; LED1's is lowest
+    output wire [ 1:0] imax_o        // the step: 0.05, 0.1, 0.125 or 0.25 mA
 );
 
   wire [1:0] adsel;

@@ -2,20 +2,20 @@
 `default_nettype none
 
 module an30259_channel #(
-    parameter integer STEP_PERIODS = 75,
-    parameter integer LONG_STEPS   = 125,
-    parameter integer SHORT_STEPS  = 31
+    parameter integer STEP_PERIODS = 75,   // PWM periods in a unit of step time
+    parameter integer LONG_STEPS   = 125,  // those units in a unit of total time or delay
+    parameter integer SHORT_STEPS  = 31    // those units in a unit of delay with DLYSEL set
 ) (
-    input  wire        clk_i,
-    input  wire        rst_ni,
-    input  wire        tick_i,
-    input  wire        enable_i,
-    input  wire        on_i,
-    input  wire        slope_mode_i,
-    input  wire        short_delay_i,
-    input  wire [ 7:0] total_time_i,
-    input  wire [31:0] control_i,
-    output reg         led_o
+    input  wire        clk_i,          // the core's clock
+    input  wire        rst_ni,         // synchronous, active low
+    input  wire        tick_i,         // one cycle for each of the reference clock; 128 make a period
+    input  wire        enable_i,       // 0 darkens the LED, while its timers run on
+    input  wire        on_i,           // LEDnON: 0 stops the channel, and 1 starts it from its delay
+    input  wire        slope_mode_i,   // LEDnMD: 1 fades, and 0 is constant current
+    input  wire        short_delay_i,  // DLYSEL: count the delay in SHORT_STEPS
+    input  wire [ 7:0] total_time_i,   // LEDnSLP: the total times of the fall and of the rise
+    input  wire [31:0] control_i,      // LEDnCNT4 down to LEDnCNT1: step times, delay and duties
+    output reg         led_o           // 1 while the channel sinks current
 );
 
   localparam [2:0] Delay = 3'd0, Constant = 3'd1, Parked = 3'd2, Rising = 3'd3, Falling = 3'd4;

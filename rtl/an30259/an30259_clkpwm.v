@@ -2,18 +2,18 @@
 `default_nettype none
 
 module an30259_clkpwm #(
-    parameter integer CLK_HZ = 12_000_000
+    parameter integer CLK_HZ = 12_000_000  // the rate of clk_i
 ) (
-    input  wire clk_i,
-    input  wire rst_ni,
-    input  wire ioen_i,
-    input  wire clkdir_i,
-    input  wire extpwm_i,
-    input  wire any_on_i,
-    input  wire clkpwm_i,     // already synchronised
-    output reg  clkpwm_o,
-    output wire clkpwm_oe_o,
-    output wire tick_o,
+    input  wire clk_i,        // the core's clock
+    input  wire rst_ni,       // synchronous, active low
+    input  wire ioen_i,       // IOEN: 0 leaves the pin unused
+    input  wire clkdir_i,     // CLKDIR: 1 puts the reference out, and 0 takes it in
+    input  wire extpwm_i,     // EXTPWM: the pin is a PWM input instead
+    input  wire any_on_i,     // some channel is on; the clock output rests otherwise
+    input  wire clkpwm_i,     // the pin's level, already synchronised
+    output reg  clkpwm_o,     // the reference, as a square wave
+    output wire clkpwm_oe_o,  // 1 drives the pin with clkpwm_o
+    output wire tick_o,       // one cycle for each of the reference, be it ours or the pin's
     output wire enable_o      // low while the PWM input blanks the LEDs
 );
 

@@ -2,19 +2,19 @@
 `default_nettype none
 
 module an30259_registers (
-    input  wire        clk_i,
-    input  wire        rst_ni,
-    input  wire        selected_i,
-    input  wire        write_i,
-    input  wire [ 7:0] write_data_i,
-    input  wire        read_i,
-    output wire [ 7:0] read_data_o,
-    output wire [ 2:0] on_o,
-    output wire [ 2:0] slope_mode_o,
-    output wire [ 7:0] sel_o,
-    output wire [23:0] current_o,     // LEDnCC
-    output wire [23:0] total_time_o,  // LEDnSLP
-    output wire [95:0] control_o      // LEDnCNT1 to LEDnCNT4
+    input  wire        clk_i,         // the core's clock
+    input  wire        rst_ni,        // synchronous, active low
+    input  wire        selected_i,    // a message begins: its first written byte is the sub-address
+    input  wire        write_i,       // a byte has been written
+    input  wire [ 7:0] write_data_i,  // that byte
+    input  wire        read_i,        // read_data_o has been taken
+    output wire [ 7:0] read_data_o,   // the register at the pointer, or 0 beyond the last
+    output wire [ 2:0] on_o,          // LEDnON; here and below, LED1 is lowest
+    output wire [ 2:0] slope_mode_o,  // LEDnMD
+    output wire [ 7:0] sel_o,         // SEL: IMAX, IOEN, CLKDIR, EXTPWM and the three DLYSEL
+    output wire [23:0] current_o,     // LEDnCC, a byte each
+    output wire [23:0] total_time_o,  // LEDnSLP, a byte each
+    output wire [95:0] control_o      // LEDnCNT1 to LEDnCNT4, four bytes each
 );
 
   localparam integer LAST = 'h14;

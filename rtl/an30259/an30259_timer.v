@@ -3,14 +3,14 @@
 `default_nettype none
 
 module an30259_timer #(
-    parameter integer STEP_PERIODS = 75,
-    parameter integer WIDTH = 4
+    parameter integer STEP_PERIODS = 75,  // PWM periods in a step
+    parameter integer WIDTH = 4  // of the count
 ) (
-    input  wire             clk_i,
+    input  wire             clk_i,      // the core's clock
     input  wire             clear_i,    // no time has passed
     input  wire             period_i,   // a period starts
     input  wire             restart_i,  // and it is the first of a new interval
-    output reg  [WIDTH-1:0] steps_o
+    output reg  [WIDTH-1:0] steps_o     // whole steps in this interval so far
 );
 
   localparam integer BITS = $clog2(STEP_PERIODS + 1);

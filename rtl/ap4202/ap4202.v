@@ -6,26 +6,26 @@
 `default_nettype none
 
 module ap4202 #(
-    parameter integer TABLE8_CODES = 0,
-    parameter integer BOOT_CYCLES  = 3528,
-    parameter integer RETRY_CYCLES = 420000
+    parameter integer TABLE8_CODES = 0,  // 1 also accepts the command codes as Table 8 prints them
+    parameter integer BOOT_CYCLES = 3528,  // the length of the power-on reset (t1); 4 or more
+    parameter integer RETRY_CYCLES = 420000  // from an over-current trip to the retry (0.3 s); 4 or more
 ) (
-    input  wire       clk_i,
-    input  wire       rst_ni,
-    input  wire       sck_i,
-    input  wire       csb_i,
-    input  wire       txd_i,
-    input  wire [4:0] a_i,
-    input  wire       scien_i,
-    input  wire       drset_i,
-    input  wire       pwmset_i,
-    input  wire       uvlo_i,
-    input  wire       tsd_i,
-    input  wire [8:0] overload_i,
-    output wire       rxd_o,
-    output wire       rxd_oe_o,
-    output wire [8:0] led_o,
-    output wire       vdc1_en_o
+    input  wire       clk_i,       // the oscillator: 1.4 MHz
+    input  wire       rst_ni,      // asynchronous; low while the 1.8 V supply is down
+    input  wire       sck_i,       // SCK, or the cascade's CLK: data is taken on its rise
+    input  wire       csb_i,       // CSB, or the cascade's LAT: a frame acts on its rise
+    input  wire       txd_i,       // TxD, or the cascade's SI
+    input  wire [4:0] a_i,         // the address; in the cascade, bit 3 is CLRB and bit 4 is ENB
+    input  wire       scien_i,     // 1 for SCI, 0 for the cascade
+    input  wire       drset_i,     // 1 for constant current, 0 for open drain
+    input  wire       pwmset_i,    // 1 for the shorter PWM period
+    input  wire       uvlo_i,      // comparator: VIN or VDC1 is too low
+    input  wire       tsd_i,       // comparator: the junction is too hot
+    input  wire [8:0] overload_i,  // comparators: the channel draws 190 mA or more
+    output wire       rxd_o,       // RxD, or the cascade's SO; 0 while not driven
+    output wire       rxd_oe_o,    // 1 drives that pin
+    output wire [8:0] led_o,       // 1 while the channel sinks current
+    output wire       vdc1_en_o    // enables the 5 V regulator
 );
 
   wire awake;

@@ -2,11 +2,11 @@
 `default_nettype none
 
 module ap4202_boot #(
-    parameter integer CYCLES = 3528
+    parameter integer CYCLES = 3528  // the length of the reset; 4 or more
 ) (
-    input  wire clk_i,
-    input  wire rst_ni,
-    output wire awake_o
+    input  wire clk_i,   // the oscillator
+    input  wire rst_ni,  // asynchronous; low while the supply is down
+    output wire awake_o  // the rest of the core's reset, active low
 );
 
   localparam integer Last = CYCLES - 3;  // two edges go to powered_q, and one to awake_q

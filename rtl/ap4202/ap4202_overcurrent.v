@@ -3,12 +3,12 @@
 `default_nettype none
 
 module ap4202_overcurrent #(
-    parameter integer RETRY_CYCLES = 420000
+    parameter integer RETRY_CYCLES = 420000  // from a trip to the retry
 ) (
-    input  wire clk_i,
-    input  wire rst_ni,
-    input  wire overcurrent_i,
-    output wire blocked_o
+    input wire clk_i,  // the oscillator
+    input wire rst_ni,  // asynchronous, active low; the only way out of a block for good
+    input wire overcurrent_i,  // the channel is lit and overloaded; synchronous
+    output wire blocked_o  // 1 keeps the channel dark
 );
 
   localparam integer Last = RETRY_CYCLES - 1;

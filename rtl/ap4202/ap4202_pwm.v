@@ -3,13 +3,13 @@
 `default_nettype none
 
 module ap4202_pwm (
-    input  wire        clk_i,
-    input  wire        rst_ni,
-    input  wire        clear_ni,
-    input  wire        fast_i,
-    input  wire [71:0] levels_i,
-    input  wire        end_pulses_i,
-    output wire [ 8:0] pulse_o
+    input  wire        clk_i,         // the oscillator
+    input  wire        rst_ni,        // asynchronous, active low: restarts the period
+    input  wire        clear_ni,      // asynchronous, active low: ends the pulses
+    input  wire        fast_i,        // 1 for steps of two cycles, 0 for three
+    input  wire [71:0] levels_i,      // each channel's pulse in steps, a byte each
+    input  wire        end_pulses_i,  // ends the pulses on this edge
+    output wire [ 8:0] pulse_o        // 1 during each channel's pulse
 );
 
   reg [1:0] wait_q;  // cycles left in this step

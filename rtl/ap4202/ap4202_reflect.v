@@ -8,16 +8,16 @@
 `default_nettype none
 
 module ap4202_reflect (
-    input  wire        clk_i,
-    input  wire        rst_ni,
-    input  wire        clear_ni,
-    input  wire        csb_i,
-    input  wire [71:0] stored_i,
-    input  wire [ 8:0] reflect_i,
-    input  wire        latch_i,
-    input  wire        all_off_i,
-    output wire [71:0] reflected_o,
-    output wire        all_off_o
+    input  wire        clk_i,        // the oscillator
+    input  wire        rst_ni,       // asynchronous, active low: forgets the commands
+    input  wire        clear_ni,     // asynchronous, active low: zeroes the levels
+    input  wire        csb_i,        // its rise samples reflect_i, latch_i and all_off_i
+    input  wire [71:0] stored_i,     // the stored levels, in the bus's domain
+    input  wire [ 8:0] reflect_i,    // the channels whose stored levels this frame reflects
+    input  wire        latch_i,      // this frame reflects all of them
+    input  wire        all_off_i,    // this frame zeroes the reflected levels
+    output wire [71:0] reflected_o,  // the levels for the PWM, in the oscillator's domain
+    output wire        all_off_o     // one cycle, as an all-off arrives there
 );
 
   reg        commands_q;  // toggles for each Normal write or all-off

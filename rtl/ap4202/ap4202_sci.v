@@ -2,25 +2,34 @@
 //
 // target_o names the channels that the next rise of SCK brings a bit for. store_o, reflect_o,
 // latch_o and all_off_o say what the frame does if CSB rises now: sample them on that edge.
+//
+// A frame is a 16-bit command and then a byte a channel, each most significant bit first:
+//
+//                     command            data
+//   csb_i     --\__________ .. ____________ .. ________/--
+//   sck_i     ______/-\____ .. _/-\___/-\__ .. _/-\_______
+//   txd_i     ====X=15==X== .. ==0==X==7==X .. ==0==X=====   the data, in a write
+//   rxd_o     _____________ .. ___X==7==X== .. =0=\_______   the data, in a read
+//   rxd_oe_o  _____________ .. ___/-------- .. ---\_______   in a read
 `default_nettype none
 
 module ap4202_sci #(
-    parameter integer TABLE8_CODES = 0
+    parameter integer TABLE8_CODES = 0  // 1 also accepts the command codes as Table 8 prints them
 ) (
-    input  wire        rst_ni,
-    input  wire        enable_i,
-    input  wire        sck_i,
-    input  wire        csb_i,
-    input  wire        txd_i,
-    input  wire [ 4:0] address_i,
-    input  wire [71:0] stored_i,
-    output wire [ 8:0] target_o,
-    output wire [ 8:0] store_o,
-    output wire [ 8:0] reflect_o,
-    output wire        latch_o,
-    output wire        all_off_o,
-    output wire        rxd_o,
-    output wire        rxd_oe_o
+    input  wire        rst_ni,     // asynchronous, active low
+    input  wire        enable_i,   // SCIEN: no frame opens without it
+    input  wire        sck_i,      // TxD is taken on its rise, and RxD changes on its fall
+    input  wire        csb_i,      // low during a frame
+    input  wire        txd_i,      // the command, and then a write's data
+    input  wire [ 4:0] address_i,  // this chip's address
+    input  wire [71:0] stored_i,   // the stored levels, which a read returns
+    output wire [ 8:0] target_o,   // the channels whose byte is on the bus
+    output wire [ 8:0] store_o,    // the channels whose new bytes are to be stored
+    output wire [ 8:0] reflect_o,  // those of them that are also to reach the LEDs
+    output wire        latch_o,    // the frame is a Latch command
+    output wire        all_off_o,  // the frame turns every channel off
+    output wire        rxd_o,      // a read's data; 0 while not driven
+    output wire        rxd_oe_o    // 1 drives RxD
 );
 
   localparam integer Blues = 'b001_001_001;

@@ -2,18 +2,25 @@
 //
 // In the cascade its nine bytes form one chain. With SCI, each byte shifts TxD in while it is the
 // frame's target, so every line address puts data in its final place with no multiplexer.
+//
+// A load of the cascade, from channel 8's top bit to channel 0's lowest:
+//
+//   sck_i     ____/-\___/-\__ .. _/-\__________
+//   txd_i     ==X=71==X=70==X .. ==0==X========
+//   csb_i     _______________ .. ________/-\___
+//   stored_o  ======old====== .. ========X=new=
 `default_nettype none
 
 module ap4202_store (
-    input  wire        clear_ni,
-    input  wire        cascade_i,
-    input  wire        sck_i,
-    input  wire        csb_i,
-    input  wire        txd_i,
-    input  wire [ 8:0] target_i,
-    input  wire [ 8:0] store_i,
-    output wire [71:0] stored_o,
-    output wire        so_o
+    input  wire        clear_ni,   // asynchronous, active low: zeroes both registers
+    input  wire        cascade_i,  // 1 for the cascade, 0 for SCI
+    input  wire        sck_i,      // shifts on its rise
+    input  wire        csb_i,      // stores on its rise
+    input  wire        txd_i,      // the bit to shift in
+    input  wire [ 8:0] target_i,   // with SCI, the bytes that shift
+    input  wire [ 8:0] store_i,    // with SCI, the bytes that are stored
+    output wire [71:0] stored_o,   // the stored levels, a byte a channel
+    output wire        so_o        // the far end of the chain, for the next chip
 );
 
   wire [9:0] chain;

@@ -5,18 +5,18 @@
 `default_nettype none
 
 module bringup #(
-    parameter integer BOARD_HZ   = 12_000_000,
+    parameter integer BOARD_HZ   = 12_000_000,  // the rate of clk_i
     parameter integer INPUTS     = 5,           // the socket's first pins, which a host drives
     parameter integer PINS       = 8,           // all of its pins
     parameter integer PADS       = 8,           // as many of them as the headers have room for
     parameter integer OPEN_DRAIN = 3,           // a bit for each input that a host may only pull low
     parameter integer STEPS      = 2            // in the script
 ) (
-    input  wire            clk_i,
-    input  wire            play_i,
-    input  wire            heat_i,
-    output wire [     7:0] lamps_o,
-    inout  wire [PADS-1:0] header_io
+    input  wire            clk_i,     // the board's oscillator
+    input  wire            play_i,    // 1 starts first light; asynchronous
+    input  wire            heat_i,    // 1 stands for an overheated chip
+    output wire [     7:0] lamps_o,   // the board's LEDs: 1 is lit
+    inout  wire [PADS-1:0] header_io  // the socket's pins, on the headers
 );
 
   // Configuration gives flip-flops their initial values. Only these and the oscillator rely on that.

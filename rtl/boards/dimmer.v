@@ -4,13 +4,13 @@
 `default_nettype none
 
 module dimmer #(
-    parameter integer FULL = 255
+    parameter integer FULL = 255  // the level that passes every cycle
 ) (
-    input  wire                      clk_i,
-    input  wire                      rst_ni,
-    input  wire                      lit_i,
-    input  wire [$clog2(FULL+1)-1:0] level_i,
-    output reg                       lit_o
+    input  wire                      clk_i,    // the board's clock
+    input  wire                      rst_ni,   // synchronous, active low
+    input  wire                      lit_i,    // the light to dim
+    input  wire [$clog2(FULL+1)-1:0] level_i,  // from 0 to FULL
+    output reg                       lit_o     // the dimmed light, a cycle later
 );
 
   localparam integer BITS = $clog2(FULL + 1);

@@ -2,11 +2,11 @@
 `default_nettype none
 
 module oscillator #(
-    parameter integer BOARD_HZ = 12_000_000,
-    parameter integer HZ       = 1_000_000
+    parameter integer BOARD_HZ = 12_000_000,  // the rate of clk_i
+    parameter integer HZ       = 1_000_000    // the rate wanted: half of that, or less
 ) (
-    input  wire clk_i,
-    output wire clk_o
+    input  wire clk_i,  // the board's clock
+    output wire clk_o   // the chip's clock
 );
 
   localparam integer DIVISOR = (BOARD_HZ + HZ / 2) / HZ;

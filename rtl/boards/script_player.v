@@ -3,14 +3,14 @@
 `default_nettype none
 
 module script_player #(
-    parameter integer WIDTH = 1,
-    parameter integer STEPS = 2
+    parameter integer WIDTH = 1,  // how many pins the script drives
+    parameter integer STEPS = 2   // in the script
 ) (
-    input  wire             clk_i,
-    input  wire             rst_ni,
-    input  wire             start_i,
-    output reg              playing_o,
-    output wire [WIDTH-1:0] levels_o
+    input  wire             clk_i,      // the board's clock
+    input  wire             rst_ni,     // synchronous, active low
+    input  wire             start_i,    // 1 starts the script
+    output reg              playing_o,  // 1 until its last step has ended
+    output wire [WIDTH-1:0] levels_o    // the pins' levels, valid while it plays
 );
 
   localparam integer CountBits = 20;

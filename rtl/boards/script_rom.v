@@ -4,12 +4,12 @@
 // It stays a module in the netlist, so that this text can stand in for RAM cells that have no model.
 (* keep_hierarchy *)
 module script_rom #(
-    parameter integer WIDTH = 1,
-    parameter integer STEPS = 2
+    parameter integer WIDTH = 1,  // of a step: its count, and then its levels
+    parameter integer STEPS = 2   // in the script
 ) (
-    input  wire                     clk_i,
-    input  wire [$clog2(STEPS)-1:0] address_i,
-    output reg  [        WIDTH-1:0] step_o
+    input  wire                     clk_i,      // the board's clock
+    input  wire [$clog2(STEPS)-1:0] address_i,  // which step to read
+    output reg  [        WIDTH-1:0] step_o      // that step, a cycle later
 );
 
   (* rom_style = "block" *) reg [WIDTH-1:0] steps[0:STEPS-1];

@@ -1,18 +1,18 @@
-// The ULX3S: an ECP5. flows/boards/boards.py places the ports, and bringup.v explains the parameters.
+// The ULX3S: an ECP5. flows/boards/boards.py places the ports.
 `default_nettype none
 
 module ulx3s #(
-    parameter integer INPUTS     = 5,
-    parameter integer PINS       = 8,
-    parameter integer PADS       = 8,
-    parameter integer OPEN_DRAIN = 3,
-    parameter integer STEPS      = 2
+    parameter integer INPUTS     = 5,  // the socket's first pins, which a host drives
+    parameter integer PINS       = 8,  // all of its pins
+    parameter integer PADS       = 8,  // as many of them as the headers have room for
+    parameter integer OPEN_DRAIN = 3,  // a bit for each input that a host may only pull low
+    parameter integer STEPS      = 2   // in the first-light script
 ) (
-    input  wire            clk_i,
-    input  wire            button_i,
-    input  wire            heat_i,
-    output wire [     7:0] led_o,
-    inout  wire [PADS-1:0] header_io
+    input  wire            clk_i,     // the board's oscillator: 25 MHz
+    input  wire            button_i,  // starts first light; high while pressed
+    input  wire            heat_i,    // a button: 1 stands for an overheated chip
+    output wire [     7:0] led_o,     // the board's LEDs: 1 is lit
+    inout  wire [PADS-1:0] header_io  // the socket's pins, on the headers
 );
 
   bringup #(

@@ -3,20 +3,27 @@
 // A change that edge e samples first, and that outlasts a 50 ns spike, is an event for edge e + SAMPLES + 2.
 // START and STOP come HOLD edges later still, and only if SCL has stayed high: that is the 300 ns of hold
 // time which the I2C specification asks a target to provide for itself.
+//
+//   scl_i       -----------\_____/-----\_____/--------------
+//   sda_i       ---\__________X==bit======\_________/-------
+//   start_o     ________/\__________________________________
+//   scl_fall_o  _____________/\__________/\_________________
+//   scl_rise_o  ___________________/\__________/\___________
+//   stop_o      ________________________________________/\__
 `default_nettype none
 
 module i2c_conditions #(
-    parameter integer CLK_HZ = 12_000_000
+    parameter integer CLK_HZ = 12_000_000  // the rate of clk_i, which sizes the filters and the hold time
 ) (
-    input  wire clk_i,
-    input  wire rst_ni,
-    input  wire scl_i,
-    input  wire sda_i,
-    output wire scl_rise_o,
-    output wire scl_fall_o,
-    output wire sda_o,
-    output wire start_o,
-    output wire stop_o
+    input wire clk_i,  // samples the bus
+    input wire rst_ni,  // synchronous, active low
+    input wire scl_i,  // SCL as on the wire, asynchronous
+    input wire sda_i,  // SDA as on the wire, asynchronous
+    output wire scl_rise_o,  // SCL has risen: take a bit from sda_o
+    output wire scl_fall_o,  // SCL has fallen: SDA may change
+    output wire sda_o,  // SDA, synchronised and filtered; a level, not an event
+    output wire start_o,  // a START, or a repeated START
+    output wire stop_o  // a STOP
 );
 
   localparam integer SAMPLES = CLK_HZ / 20_000_000 + 2;

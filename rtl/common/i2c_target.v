@@ -6,22 +6,31 @@
 //   read_o      after an acknowledge, when read_data_i has just been taken to be sent
 //
 // Not supported: clock stretching, general call, 10-bit addresses, Hs-mode.
+//
+// A write of one byte:
+//
+//               START  A6       W     ACK    D7       D0    ACK     STOP
+//   scl_i       ----\__/-\_ .. _/-\___/-\___/-\_ .. _/-\___/-\___/-------
+//   sda_i       --\___X==== .. ___________X===== .. =====\__________/----
+//   sda_oe_o    ___________ .. ____/-----\______ .. ____/-----\__________
+//   selected_o  ___________ .. ____/\___________ .. _____________________
+//   write_o     ___________ .. _________________ .. ____/\_______________
 `default_nettype none
 
 module i2c_target #(
-    parameter integer CLK_HZ = 12_000_000
+    parameter integer CLK_HZ = 12_000_000  // the rate of clk_i: 9.6 MHz or more for a 400 kHz bus
 ) (
-    input  wire       clk_i,
-    input  wire       rst_ni,
-    input  wire       scl_i,
-    input  wire       sda_i,
-    output reg        sda_oe_o,
-    input  wire [6:0] address_i,
-    output reg        selected_o,
-    output reg        write_o,
-    output wire [7:0] write_data_o,
-    output reg        read_o,
-    input  wire [7:0] read_data_i
+    input  wire       clk_i,         // samples the bus
+    input  wire       rst_ni,        // synchronous, active low
+    input  wire       scl_i,         // SCL as on the wire, asynchronous
+    input  wire       sda_i,         // SDA as on the wire, asynchronous
+    output reg        sda_oe_o,      // 1 pulls SDA low
+    input  wire [6:0] address_i,     // the address to answer
+    output reg        selected_o,    // strobe: a message to this address begins
+    output reg        write_o,       // strobe: a byte has been written
+    output wire [7:0] write_data_o,  // that byte, valid with write_o
+    output reg        read_o,        // strobe: a byte has been taken, so offer the next
+    input  wire [7:0] read_data_i    // the next byte to send
 );
 
   localparam [1:0] Idle = 2'd0, Address = 2'd1, Write = 2'd2, Read = 2'd3;

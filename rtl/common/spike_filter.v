@@ -2,11 +2,11 @@
 `default_nettype none
 
 module spike_filter #(
-    parameter integer SAMPLES = 2
+    parameter integer SAMPLES = 2  // 2 or more
 ) (
-    input  wire clk_i,
-    input  wire d_i,
-    output reg  q_o
+    input wire clk_i,  // samples on its rise
+    input wire d_i,  // synchronous to clk_i
+    output reg q_o  // d_i without its spikes
 );
 
   reg  [SAMPLES-2:0] history_q;

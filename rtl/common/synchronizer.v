@@ -2,11 +2,11 @@
 `default_nettype none
 
 module synchronizer #(
-    parameter integer WIDTH = 1
+    parameter integer WIDTH = 1  // how many bits
 ) (
-    input  wire             clk_i,
-    input  wire [WIDTH-1:0] d_i,
-    output reg  [WIDTH-1:0] q_o
+    input  wire             clk_i,  // the clock of the receiving side
+    input  wire [WIDTH-1:0] d_i,    // may change at any time
+    output reg  [WIDTH-1:0] q_o     // d_i, two edges later
 );
 
   reg [WIDTH-1:0] first_q;

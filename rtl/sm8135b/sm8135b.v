@@ -4,23 +4,23 @@
 `default_nettype none
 
 module sm8135b #(
-    parameter integer POR_CYCLES        = 50,
-    parameter integer SOFT_START_CYCLES = 1430,
-    parameter integer EN_HOLD_CYCLES    = 1000,
-    parameter integer MODE_HOLD_CYCLES  = 140,
-    parameter integer MODE_RESET_CYCLES = 1000000
+    parameter integer POR_CYCLES        = 50,      // the length of the power-on reset
+    parameter integer SOFT_START_CYCLES = 1430,    // the length of the soft start
+    parameter integer EN_HOLD_CYCLES    = 1000,    // the longest low on EN that does not end in standby
+    parameter integer MODE_HOLD_CYCLES  = 140,     // the least time in a mode before a step up
+    parameter integer MODE_RESET_CYCLES = 1000000  // the period at which the mode steps down
 ) (
-    input  wire       clk_i,          // 1 MHz
-    input  wire       rst_ni,         // synchronous; every other input may change at any time
-    input  wire       en_i,
-    input  wire [3:0] low_current_i,
-    input  wire [3:0] grounded_i,
-    input  wire       above_170_i,
-    input  wire       above_150_i,
-    output wire [1:0] mode_o,         // off, x1, x1.5, x2
+    input  wire       clk_i,          // the oscillator: 1 MHz
+    input  wire       rst_ni,         // synchronous, active low; every other input may change at any time
+    input  wire       en_i,           // EN: enable and dimming
+    input  wire [3:0] low_current_i,  // comparators: DINn has too little voltage; bit 0 is DIN1
+    input  wire [3:0] grounded_i,     // comparators: DINn is tied to ground, with no LED
+    input  wire       above_170_i,    // comparator: the die is above 170 C, and shuts down
+    input  wire       above_150_i,    // comparator: the die is above 150 C, and may not yet restart
+    output wire [1:0] mode_o,         // the pump's gain: off, x1, x1.5, x2
     output wire [3:0] level_o,        // each step divides the current by the root of 2
-    output wire [3:0] sink_o,
-    output wire       pump_o
+    output wire [3:0] sink_o,         // 1 while DINn sinks current
+    output wire       pump_o          // the flying capacitors' clock: clk_i in x1.5 and x2, else low
 );
 
   localparam [3:0] DimmestLevel = 4'd13;

@@ -2,19 +2,19 @@
 `default_nettype none
 
 module sm8135b_control #(
-    parameter integer SOFT_START_CYCLES = 1430,
-    parameter integer MODE_HOLD_CYCLES  = 140,
-    parameter integer MODE_RESET_CYCLES = 1000000
+    parameter integer SOFT_START_CYCLES = 1430,  // the length of the soft start
+    parameter integer MODE_HOLD_CYCLES = 140,  // the least time in a mode before a step up
+    parameter integer MODE_RESET_CYCLES = 1000000  // the period at which the mode steps down
 ) (
-    input  wire       clk_i,
-    input  wire       standby_i,
+    input  wire       clk_i,          // the oscillator
+    input  wire       standby_i,      // turns everything off; it is also the reset
     input  wire       dark_i,         // the level is one of the two without current
-    input  wire [3:0] low_current_i,
-    input  wire [3:0] grounded_i,
-    input  wire       above_170_i,
-    input  wire       above_150_i,
-    output wire [1:0] mode_o,
-    output wire [3:0] sink_o
+    input  wire [3:0] low_current_i,  // a channel has too little voltage
+    input  wire [3:0] grounded_i,     // a channel has no LED; taken until the LEDs light
+    input  wire       above_170_i,    // starts a thermal shutdown
+    input  wire       above_150_i,    // keeps one going
+    output wire [1:0] mode_o,         // the pump's gain: off, x1, x1.5, x2
+    output wire [3:0] sink_o          // 1 while the channel sinks current
 );
 
   localparam [1:0] Standby = 2'd0, SoftStart = 2'd1, Lit = 2'd2, Overheated = 2'd3;

@@ -2,17 +2,22 @@
 //
 // standby_o and next_level_o tell what the coming edge does, so that the pump and the sinks
 // can follow on that same edge.
+//
+//                                         |<- EN_HOLD_CYCLES ->|
+//   en_i       ____/------\__/--\__/------\_________________________
+//   standby_o  ----\___________________________________________/----
+//   level_o    =0==========X=1===X=2=======X=3==================X=0=
 `default_nettype none
 
 module sm8135b_one_wire #(
-    parameter integer EN_HOLD_CYCLES = 1000
+    parameter integer EN_HOLD_CYCLES = 1000  // the longest low that does not end in standby
 ) (
-    input  wire       clk_i,
-    input  wire       reset_i,
-    input  wire       en_i,          // synchronous to clk_i
-    output wire       standby_o,
-    output wire [3:0] next_level_o,
-    output wire [3:0] level_o
+    input  wire       clk_i,         // the oscillator
+    input  wire       reset_i,       // synchronous: forces standby
+    input  wire       en_i,          // EN, synchronous to clk_i
+    output wire       standby_o,     // the chip is in standby after the coming edge
+    output wire [3:0] next_level_o,  // level_o after the coming edge
+    output wire [3:0] level_o        // falls since standby, modulo 16: 0 is the brightest
 );
 
   reg en_q, standby_q;

@@ -2,11 +2,11 @@
 `default_nettype none
 
 module sm8135b_timer #(
-    parameter integer CYCLES = 2
+    parameter integer CYCLES = 2  // the time to count; 2 or more
 ) (
-    input  wire clk_i,
-    input  wire restart_i,
-    output wire done_o
+    input wire clk_i,  // the oscillator
+    input wire restart_i,  // starts the time again; it is also the reset
+    output wire done_o  // the time is up, until the next restart
 );
 
   localparam integer Width = $clog2(CYCLES);

@@ -3,40 +3,40 @@
 `default_nettype none
 
 module tb62718af (
-    input wire rst_ni,
+    input wire rst_ni,  // RESET: asynchronous, active low
 
-    input  wire si_clk_i,
-    input  wire si_latch_i,
-    input  wire si_sel_i,
-    input  wire si_data_i,
-    output wire so_data_o,
+    input  wire si_clk_i,    // the serial port shifts on its rise
+    input  wire si_latch_i,  // and latches on this one's
+    input  wire si_sel_i,    // 1 for the standard current, 0 for the dot corrections
+    input  wire si_data_i,   // serial data, most significant bit first
+    output wire so_data_o,   // the far end of the selected register, for the next chip
 
-    input  wire       pi_clk_i,
-    input  wire       pi_latch_i,
-    input  wire       pi_sel_i,
-    input  wire [7:0] pi_data_i,
-    input  wire       doe_i,
-    output wire [7:0] po_data_o,
-    output wire       po_data_oe_o,
+    input  wire       pi_clk_i,     // the parallel port shifts on its rise
+    input  wire       pi_latch_i,   // and latches on this one's
+    input  wire       pi_sel_i,     // 1 for the brightness and the divider, 0 for the greys
+    input  wire [7:0] pi_data_i,    // parallel data
+    input  wire       doe_i,        // 1 drives PO DATA
+    output wire [7:0] po_data_o,    // the far end of the selected register, for the next chip
+    output wire       po_data_oe_o, // its enable, equal to doe_i
 
-    input  wire        pwmclk_i,
-    input  wire        blank_i,
-    input  wire        led_test_i,
-    output wire [15:0] out_o,
+    input  wire        pwmclk_i,    // times the pulses and ALARM2's filter; it may stop
+    input  wire        blank_i,     // a fall asks for one pulse on each output; high ends it
+    input  wire        led_test_i,  // 1 lights every output
+    output wire [15:0] out_o,       // 1 while the output sinks current
 
-    input  wire        bcen_i,
-    input  wire        dcen_i,
-    output wire [ 1:0] dac1_o,
-    output wire [ 5:0] dac2_o,
-    output wire [ 4:0] dac3_o,
-    output wire [95:0] dac4_o,
+    input  wire        bcen_i,  // 0 forces dac3_o to full scale
+    input  wire        dcen_i,  // 0 forces all of dac4_o to full scale
+    output wire [ 1:0] dac1_o,  // the standard current, coarse
+    output wire [ 5:0] dac2_o,  // the standard current, fine
+    output wire [ 4:0] dac3_o,  // the brightness of the whole chip
+    output wire [95:0] dac4_o,  // the dot corrections, six bits each; output 0's are lowest
 
-    input  wire        tsena_i,
-    input  wire        tsd1_i,
-    input  wire        tsd2_i,
-    input  wire [15:0] open_i,
-    output wire        alarm1_oe_o,
-    output wire        alarm2_oe_o
+    input  wire        tsena_i,      // its rise ends a thermal shutdown
+    input  wire        tsd1_i,       // comparator: the junction is at the alarm temperature
+    input  wire        tsd2_i,       // comparator: the junction is at the shutdown temperature
+    input  wire [15:0] open_i,       // comparators: the output, when it sinks, has no LED
+    output wire        alarm1_oe_o,  // 1 pulls ALARM1 low: too hot
+    output wire        alarm2_oe_o   // 1 pulls ALARM2 low: a lit output is open
 );
   // The serial port: the standard current, and each dot's correction.
   wire standard_top, dots_top;

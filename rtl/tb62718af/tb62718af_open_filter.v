@@ -2,9 +2,9 @@
 `default_nettype none
 
 module tb62718af_open_filter (
-    input  wire pwmclk_i,
-    input  wire fault_i,
-    output wire alarm_o
+    input  wire pwmclk_i,  // its rises are counted
+    input  wire fault_i,   // some lit output is open; low clears the count at once
+    output wire alarm_o    // the fault has lasted
 );
   reg [2:0] seen_q;
 

@@ -3,12 +3,12 @@
 `default_nettype none
 
 module tb62718af_pwm (
-    input wire rst_ni,
-    input wire pwmclk_i,
-    input wire blank_i,
-    input wire [127:0] greys_i,
-    input wire [2:0] divider_i,
-    output wire [15:0] pulse_o
+    input wire rst_ni,  // asynchronous, active low
+    input wire pwmclk_i,  // times the pulses
+    input wire blank_i,  // a fall asks for the pulses; high ends them
+    input wire [127:0] greys_i,  // each output's grey, a byte each; output 0's is lowest
+    input wire [2:0] divider_i,  // the divider code: a higher one stretches the pulses
+    output wire [15:0] pulse_o  // 1 during each output's pulse
 );
   // The two differ from a fall of BLANK to its rise. BLANK's level would not do: it may be low through a reset.
   reg fell_q, rose_q;

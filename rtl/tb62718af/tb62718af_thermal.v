@@ -2,10 +2,10 @@
 `default_nettype none
 
 module tb62718af_thermal (
-    input  wire rst_ni,
-    input  wire tsena_i,
-    input  wire overheated_i,
-    output wire shutdown_o
+    input wire rst_ni,  // RESET: asynchronous, active low
+    input wire tsena_i,  // its rise ends a shutdown
+    input wire overheated_i,  // the junction is at the shutdown temperature
+    output wire shutdown_o  // 1 keeps every output dark
 );
   // An FPGA's flip-flop has one clock and one asynchronous input, so each way out has its own.
   reg awaits_tsena_q, awaits_reset_q;

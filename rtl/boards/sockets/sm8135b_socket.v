@@ -2,15 +2,15 @@
 `default_nettype none
 
 module sm8135b_socket #(
-    parameter integer BOARD_HZ = 12_000_000
+    parameter integer BOARD_HZ = 12_000_000  // the rate of clk_i
 ) (
-    input  wire        clk_i,
-    input  wire        rst_ni,
-    input  wire        heat_i,
-    input  wire [ 0:0] pins_i,
-    output wire [10:0] level_o,
-    output wire [10:0] drive_o,
-    output wire [ 7:0] lamps_o
+    input  wire        clk_i,    // the board's clock
+    input  wire        rst_ni,   // the chip's power-on reset, active low
+    input  wire        heat_i,   // 1 stands for an overheated chip
+    input  wire [ 0:0] pins_i,   // the levels on the pads that a host drives
+    output wire [10:0] level_o,  // for each pad, the level that the chip puts out
+    output wire [10:0] drive_o,  // for each pad, 1 while the chip drives it
+    output wire [ 7:0] lamps_o   // the board's LEDs, dimmed to show the currents
 );
 
   wire oscillator, unused_pump;
