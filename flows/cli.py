@@ -14,7 +14,7 @@ COMMANDS = {
     "sim": ("sim.command", "run the chips' test suites, with RTL and model compared on every cycle"),
     "replay": ("replay.command", "play a script or a capture to a chip, and show its light"),
     "check": ("check.command", "say whether a captured board does what the model expects"),
-    "signoff": ("signoff.command", "measure coverage, run the proofs, and hunt mutants"),
+    "signoff": ("signoff.command", "measure coverage, run the proofs, and test the suite on mutants"),
     "fpga": ("fpga.command", "build bitstreams for FPGA boards, or simulate the boards"),
     "flash": ("fpga.flash", "load one bitstream into a board, with openFPGALoader"),
     "bench": ("bench.command", "measure speed and memory"),

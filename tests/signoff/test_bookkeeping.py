@@ -8,13 +8,13 @@ import pytest
 from ledverif.flows.cli import main
 from ledverif.flows.commands.signoff import command
 from ledverif.flows.commands.signoff.code import judge_lines, judge_toggles, read_coverage
-from ledverif.flows.commands.signoff.measure import Item, Measure, State
+from ledverif.flows.commands.signoff.metric import Item, Metric, State
 from ledverif.flows.commands.signoff.observers import coverage_of
 from ledverif.flows.commands.signoff.plan import read_plan, select
 from ledverif.flows.commands.signoff.report import render
 from ledverif.flows.commands.signoff.requirements import check_plan
+from ledverif.flows.commands.signoff.signoff import Settings, Signoff
 from ledverif.flows.commands.signoff.store import Store
-from ledverif.flows.commands.signoff.subject import Settings, Subject
 from ledverif.flows.commands.signoff.waivers import LineWaiver, ToggleWaiver, read_waivers
 from ledverif.models.chips import find_chip, one_name_per_core
 from ledverif.models.errors import InputError
@@ -29,18 +29,18 @@ SUITE = [
 ]
 
 
-def states(measure):
-    return {item.name: item.state for item in measure.items}
+def states(metric):
+    return {item.name: item.state for item in metric.items}
 
 
 @pytest.mark.parametrize("name", one_name_per_core())
 def test_each_chips_plan_names_only_what_exists(name):
-    subject = Subject.of(find_chip(name), Settings())
-    [plan] = check_plan(subject)
+    signoff = Signoff.of(find_chip(name), Settings())
+    [plan] = check_plan(signoff)
     assert plan.passed, "\n".join(plan.holes())
-    assert coverage_of(subject.chip.core).points
-    for waivers in read_waivers(subject.folder / "waivers.toml"):
-        assert {waiver.file for waiver in waivers} <= {path.name for path in subject.rtl}
+    assert coverage_of(signoff.chip.core).points
+    for waivers in read_waivers(signoff.folder / "waivers.toml"):
+        assert {waiver.file for waiver in waivers} <= {path.name for path in signoff.rtl}
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_the_plan_check_finds_every_dangling_name(tmp_path):
         ]
         proof.unwritten.claim = "Something."
     """)
-    [plan] = check_plan(Subject(CHIP, Settings(), tmp_path, (), SUITE))
+    [plan] = check_plan(Signoff(CHIP, Settings(), tmp_path, (), SUITE))
     assert [item.detail for item in plan.items] == [
         "",
         "there is no test gone",
@@ -127,13 +127,13 @@ def counter(kind, line, what, instance, count):
 
 def test_a_branch_is_reached_if_any_instance_reaches_it(tmp_path):
     (tmp_path / "a.v").write_text("if (a)   q <= 1;\nif (b) q <= 0;\n")
-    subject = Subject(CHIP, Settings(), tmp_path, (tmp_path / "a.v",), [])
+    signoff = Signoff(CHIP, Settings(), tmp_path, (tmp_path / "a.v",), [])
     counts = [(1, "if", "x", 5), (1, "if", "y", 0), (1, "else", "x", 0), (2, "if", "x", 0)]
     reached = read_coverage("".join(counter("branch", *count) for count in counts))
-    lines = judge_lines(subject, reached, [LineWaiver("a.v", "(a) q", "why")])
+    lines = judge_lines(signoff, reached, [LineWaiver("a.v", "(a) q", "why")])
     assert [item.state for item in lines.items] == [State.EXCUSED, State.MET, State.HOLE]
     assert (lines.fraction, lines.faults) == (0.5, [])
-    assert judge_lines(subject, reached, [LineWaiver("b.v", "(a) q", "why")]).faults
+    assert judge_lines(signoff, reached, [LineWaiver("b.v", "(a) q", "why")]).faults
 
 
 def test_a_bit_toggles_once_it_has_risen_and_fallen():
@@ -156,10 +156,10 @@ def test_a_bit_toggles_once_it_has_risen_and_fallen():
 
 def mutation(caught, survived, **options):
     items = [Item("a.v", "m", state) for state in [State.MET] * caught + [State.HOLE] * survived]
-    return Measure("mutation", items, 0.98, **options)
+    return Metric("mutation", items, 0.98, **options)
 
 
-def test_a_measure_passes_only_at_its_target_and_without_faults():
+def test_a_metric_passes_only_at_its_target_and_without_faults():
     assert mutation(294, 6).passed
     assert not mutation(293, 6).passed
     assert mutation(2939, 60).percent == "97.9 %"
@@ -170,7 +170,7 @@ def test_a_measure_passes_only_at_its_target_and_without_faults():
 @pytest.mark.parametrize(("survived", "status"), [(1, 0), (2, 1)])
 def test_the_command_fails_below_a_target(tmp_path, monkeypatch, capsys, survived, status):
     monkeypatch.setenv("LEDVERIF_BUILD", str(tmp_path))
-    monkeypatch.setitem(command.PARTS, "mutation", lambda subject: [mutation(50 - survived, survived)])
+    monkeypatch.setitem(command.PARTS, "mutation", lambda signoff: [mutation(50 - survived, survived)])
     assert main(["signoff", "--chip", "sm8135b", "--only", "mutation"]) == status
     summary = json.loads((tmp_path / "signoff/summary.json").read_text())
     assert summary == {"sm8135b": {"mutation": (50 - survived) / 50}}

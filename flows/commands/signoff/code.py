@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ledverif.flows.commands.signoff.measure import Item, Measure, State
+from ledverif.flows.commands.signoff.metric import Item, Metric, State
 from ledverif.flows.commands.signoff.runs import CaseFailedError, run_once
-from ledverif.flows.commands.signoff.subject import Subject
+from ledverif.flows.commands.signoff.signoff import Signoff
 from ledverif.flows.commands.signoff.waivers import LineWaiver, ToggleWaiver, read_waivers
 from ledverif.flows.toolchain.build import build
 from ledverif.flows.toolchain.design import design_for
@@ -40,19 +40,19 @@ def read_coverage(text: str) -> dict[Spot, bool]:
     return reached
 
 
-def measure_code(subject: Subject) -> list[Measure]:
-    line_waivers, toggle_waivers = read_waivers(subject.folder / "waivers.toml")
-    files = {path.name for path in subject.rtl}
+def code_coverage(signoff: Signoff) -> list[Metric]:
+    line_waivers, toggle_waivers = read_waivers(signoff.folder / "waivers.toml")
+    files = {path.name for path in signoff.rtl}
     reached: dict[Spot, bool] = {}
     faults = []
 
     def run(case: Case) -> dict[Spot, bool]:
-        design = replace(design_for(subject.chip, case, subject.rtl), verilator_flags=_FLAGS)
+        design = replace(design_for(signoff.chip, case, signoff.rtl), verilator_flags=_FLAGS)
         try:
             return run_once(  # type: ignore[no-any-return]
-                subject,
+                signoff,
                 build(design, "verilator"),
-                Job(subject.chip.name, [case], subject.settings.seed),
+                Job(signoff.chip.name, [case], signoff.settings.seed),
                 lambda _, folder: read_coverage((folder / "coverage.dat").read_text()),
                 plusargs=[_FROM_ZEROS],
             )
@@ -61,28 +61,28 @@ def measure_code(subject: Subject) -> list[Measure]:
             return {}
 
     # With counters, a long test or a build of many chips takes minutes. They wait for a missed target.
-    cases = [case for case in subject.cases if "verilator" in case.simulators]
+    cases = [case for case in signoff.cases if "verilator" in case.simulators]
     cheap = [case for case in cases if case.chips == 1 and not case.long]
     for batch in (cheap, [case for case in cases if case not in cheap]):
-        for counts in subject.map("code coverage", run, batch):
+        for counts in signoff.map("code coverage", run, batch):
             for spot, hit in counts.items():
                 if spot.file in files:
                     reached[spot] = hit or reached.get(spot, False)
-        lines, toggles = judge_lines(subject, reached, line_waivers), judge_toggles(reached, toggle_waivers)
+        lines, toggles = judge_lines(signoff, reached, line_waivers), judge_toggles(reached, toggle_waivers)
         if lines.passed and toggles.passed:
             break
     return [replace(lines, faults=[*faults, *lines.faults]), toggles]
 
 
-def judge_lines(subject: Subject, reached: Mapping[Spot, bool], waivers: Sequence[LineWaiver]) -> Measure:
+def judge_lines(signoff: Signoff, reached: Mapping[Spot, bool], waivers: Sequence[LineWaiver]) -> Metric:
     found = []
     for spot in sorted(spot for spot in reached if not spot.toggle):
-        text = subject.source_line(spot.file, spot.line)
+        text = signoff.source_line(spot.file, spot.line)
         found.append((spot.file, text, f"line {spot.line}, {spot.what}: {text}", reached[spot]))
     return _waive("line", 1.0, found, waivers)
 
 
-def judge_toggles(reached: Mapping[Spot, bool], waivers: Sequence[ToggleWaiver]) -> Measure:
+def judge_toggles(reached: Mapping[Spot, bool], waivers: Sequence[ToggleWaiver]) -> Metric:
     missing: dict[tuple[str, int, str], list[str]] = {}
     for spot in sorted((spot for spot in reached if spot.toggle), key=_bits_in_order):
         bit, _, direction = spot.what.rpartition(":")
@@ -104,7 +104,7 @@ def _waive(
     target: float,
     found: Sequence[tuple[str, str, str, bool]],
     waivers: Sequence[LineWaiver | ToggleWaiver],
-) -> Measure:
+) -> Metric:
     """`found` has each point's file, the text for a waiver to match, its name, and whether it was hit."""
     items, used = [], set()
     for file, text, label, reached in found:
@@ -115,4 +115,4 @@ def _waive(
         else:
             items.append(Item(file, label, State.EXCUSED, matching[0].reason))
     faults = [f"this waiver matches nothing: {waiver}" for waiver in waivers if waiver not in used]
-    return Measure(name, items, target, faults)
+    return Metric(name, items, target, faults)

@@ -1,4 +1,4 @@
-"""`ledverif signoff`: measure the suites, print the holes, and write the report."""
+"""`ledverif signoff`: grade the suites, print the holes, and write the report."""
 
 import argparse
 import json
@@ -7,27 +7,27 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.code import measure_code
-from ledverif.flows.commands.signoff.functional import measure_functional
-from ledverif.flows.commands.signoff.measure import Measure
-from ledverif.flows.commands.signoff.mutation.hunt import measure_mutation
-from ledverif.flows.commands.signoff.proofs import measure_proofs
+from ledverif.flows.commands.signoff.code import code_coverage
+from ledverif.flows.commands.signoff.functional import functional_coverage
+from ledverif.flows.commands.signoff.metric import Metric
+from ledverif.flows.commands.signoff.mutation.campaign import mutation_score
+from ledverif.flows.commands.signoff.proofs import run_proofs
 from ledverif.flows.commands.signoff.report import render
-from ledverif.flows.commands.signoff.requirements import check_plan, measure_requirements
+from ledverif.flows.commands.signoff.requirements import check_plan, trace_requirements
+from ledverif.flows.commands.signoff.signoff import Settings, Signoff
 from ledverif.flows.commands.signoff.simulators import compare_simulators
 from ledverif.flows.commands.signoff.soak import soak
-from ledverif.flows.commands.signoff.subject import Settings, Subject
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.models.chips import find_chip, one_name_per_core
 from ledverif.models.errors import InputError
 
-PARTS: Mapping[str, Callable[[Subject], list[Measure]]] = {
+PARTS: Mapping[str, Callable[[Signoff], list[Metric]]] = {
     "plan": check_plan,
-    "proofs": measure_proofs,
-    "requirements": measure_requirements,
-    "functional": measure_functional,
-    "code": measure_code,
-    "mutation": measure_mutation,
+    "proofs": run_proofs,
+    "requirements": trace_requirements,
+    "functional": functional_coverage,
+    "code": code_coverage,
+    "mutation": mutation_score,
     "simulators": compare_simulators,
     "soak": soak,
 }
@@ -62,19 +62,19 @@ def run(args: argparse.Namespace) -> int:
     if unknown := [name for name in wanted if name not in PARTS]:
         raise InputError(f"--only: unknown part {unknown[0]!r}; the parts are {', '.join(PARTS)}")
     names = [args.chip] if args.chip else one_name_per_core()
-    subjects = [Subject.of(find_chip(name), settings) for name in names]
+    signoffs = [Signoff.of(find_chip(name), settings) for name in names]
 
     # A run that stops early must not leave an older verdict in place.
     summary, report = (build_root() / "signoff" / name for name in ("summary.json", "report.html"))
     summary.unlink(missing_ok=True)
     report.unlink(missing_ok=True)
-    results: dict[str, list[Measure]] = {subject.chip.name: [] for subject in subjects}
+    results: dict[str, list[Metric]] = {signoff.chip.name: [] for signoff in signoffs}
     # Part by part, so that a slip in the last chip's plan shows at once.
     for part in (part for part in PARTS if part in wanted):
-        for subject in subjects:
-            for measure in PARTS[part](subject):
-                results[subject.chip.name].append(measure)
-                _show(subject.chip.name, measure)
+        for signoff in signoffs:
+            for metric in PARTS[part](signoff):
+                results[signoff.chip.name].append(metric)
+                _show(signoff.chip.name, metric)
 
     fractions = {chip: {each.name: each.fraction for each in results[chip]} for chip in results}
     failed = [f"{chip} {each.name}" for chip in results for each in results[chip] if not each.passed]
@@ -96,10 +96,10 @@ def _is_full(settings: Settings) -> bool:
     return enough and not settings.short and not settings.keyword
 
 
-def _show(chip: str, measure: Measure) -> None:
-    verdict = "pass" if measure.passed else "FAIL"
-    print(f"{chip:<10} {measure.name:<13}{verdict} {measure.percent:>7}  {measure.tally}")
-    print(*(f"    {line}\n" for line in measure.holes()), sep="", end="", flush=True)
+def _show(chip: str, metric: Metric) -> None:
+    verdict = "pass" if metric.passed else "FAIL"
+    print(f"{chip:<10} {metric.name:<13}{verdict} {metric.percent:>7}  {metric.tally}")
+    print(*(f"    {line}\n" for line in metric.holes()), sep="", end="", flush=True)
 
 
 def _write(path: Path, text: str) -> None:

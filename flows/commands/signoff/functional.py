@@ -2,19 +2,19 @@
 
 from collections import Counter
 
-from ledverif.flows.commands.signoff.measure import Item, Measure, State, met_if
+from ledverif.flows.commands.signoff.metric import Item, Metric, State, met_if
 from ledverif.flows.commands.signoff.observers import coverage_of
 from ledverif.flows.commands.signoff.runs import reference_runs
-from ledverif.flows.commands.signoff.subject import Subject
+from ledverif.flows.commands.signoff.signoff import Signoff
 from ledverif.models.errors import InputError
 
 
-def measure_functional(subject: Subject) -> list[Measure]:
-    if not (coverage := coverage_of(subject.chip.core)):
+def functional_coverage(signoff: Signoff) -> list[Metric]:
+    if not (coverage := coverage_of(signoff.chip.core)):
         raise InputError(
-            f"{subject.folder / 'coverage.py'}: there is no such file; docs/signoff.md describes it"
+            f"{signoff.folder / 'coverage.py'}: there is no such file; docs/signoff.md describes it"
         )
-    runs = reference_runs(subject)
+    runs = reference_runs(signoff)
     hits: Counter[tuple[str, str]] = Counter()
     errors: dict[str, str] = {}
     for run in runs:
@@ -32,4 +32,4 @@ def measure_functional(subject: Subject) -> list[Measure]:
         ]
     faults = [run.failure for run in runs if run.error]
     faults += [f"sampling fails in {case}:\n{error}" for error, case in errors.items()]
-    return [Measure("functional", items, faults=faults)]
+    return [Metric("functional", items, faults=faults)]

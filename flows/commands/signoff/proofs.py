@@ -7,10 +7,10 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.measure import Item, Measure, State
+from ledverif.flows.commands.signoff.metric import Item, Metric, State
 from ledverif.flows.commands.signoff.plan import Proof
+from ledverif.flows.commands.signoff.signoff import Signoff
 from ledverif.flows.commands.signoff.store import digest
-from ledverif.flows.commands.signoff.subject import Subject
 from ledverif.flows.toolchain.tools import BuildError
 from ledverif.flows.toolchain.yosys import clock_edges, copy_sources, run_yosys, synth_tool, yosys_version
 from ledverif.models.errors import InputError
@@ -20,40 +20,40 @@ class UnprovedError(Exception):
     """The text says why."""
 
 
-def formal_sources(subject: Subject) -> list[Path]:
-    return sorted(subject.folder.glob("formal/*.sv"))
+def formal_sources(signoff: Signoff) -> list[Path]:
+    return sorted(signoff.folder.glob("formal/*.sv"))
 
 
-def measure_proofs(subject: Subject) -> list[Measure]:
-    if not (items := prove_all(subject)) and subject.settings.keyword:
-        raise InputError(f"no proof has {subject.settings.keyword!r} in its name")
-    return [Measure("proofs", items)]
+def run_proofs(signoff: Signoff) -> list[Metric]:
+    if not (items := prove_all(signoff)) and signoff.settings.keyword:
+        raise InputError(f"no proof has {signoff.settings.keyword!r} in its name")
+    return [Metric("proofs", items)]
 
 
-def prove_all(subject: Subject) -> list[Item]:
+def prove_all(signoff: Signoff) -> list[Item]:
     """An item for each proof, with its name for a group."""
 
     def attempt(name: str) -> Item:
-        proof = subject.plan.proofs[name]
-        key = digest(Path(__file__), yosys_version(), *subject.rtl, *formal_sources(subject), name, proof)
-        if not (summary := subject.store.get(key)):
-            folder = subject.new_folder(name)
+        proof = signoff.plan.proofs[name]
+        key = digest(Path(__file__), yosys_version(), *signoff.rtl, *formal_sources(signoff), name, proof)
+        if not (summary := signoff.store.get(key)):
+            folder = signoff.new_folder(name)
             try:
-                summary = _prove(subject, name, proof, folder)
+                summary = _prove(signoff, name, proof, folder)
             except (UnprovedError, BuildError) as error:
                 return Item(name, proof.claim, State.HOLE, str(error))
             shutil.rmtree(folder)
-            subject.store.put(key, summary)
+            signoff.store.put(key, summary)
         return Item(name, proof.claim, State.MET, summary)
 
-    names = [name for name in subject.plan.proofs if subject.settings.keyword in name]
-    return subject.map("proofs", attempt, names)
+    names = [name for name in signoff.plan.proofs if signoff.settings.keyword in name]
+    return signoff.map("proofs", attempt, names)
 
 
-def _prove(subject: Subject, name: str, proof: Proof, folder: Path) -> str:
+def _prove(signoff: Signoff, name: str, proof: Proof, folder: Path) -> str:
     commands = [
-        f"read_verilog -defer {' '.join(copy_sources(subject.rtl, folder))}",
-        f"read_verilog -defer -sv -formal {' '.join(copy_sources(formal_sources(subject), folder))}",
+        f"read_verilog -defer {' '.join(copy_sources(signoff.rtl, folder))}",
+        f"read_verilog -defer -sv -formal {' '.join(copy_sources(formal_sources(signoff), folder))}",
         f"hierarchy -check -top {name}",
         "proc -norom",
         "flatten",  # before anything is tidied away, so that `hierconn` wires find their signals
@@ -72,8 +72,8 @@ def _prove(subject: Subject, name: str, proof: Proof, folder: Path) -> str:
     if len(clock_edges(module)) > 1 and not proof.multiclock:
         raise UnprovedError("its flip-flops have more than one clock or edge, so it needs multiclock = true")
 
-    _run_sby(subject, name, proof, folder, "prove", proof.depth)
-    log = _run_sby(subject, name, proof, folder, "cover", proof.cover_depth)
+    _run_sby(signoff, name, proof, folder, "prove", proof.depth)
+    log = _run_sby(signoff, name, proof, folder, "cover", proof.cover_depth)
     steps = [int(step) for step in re.findall(r"Reached cover statement .*?in step (\d+)", log)]
     if not steps:
         raise UnprovedError("no cover was reached")
@@ -84,10 +84,10 @@ def _prove(subject: Subject, name: str, proof: Proof, folder: Path) -> str:
     )
 
 
-def _run_sby(subject: Subject, name: str, proof: Proof, folder: Path, mode: str, depth: int) -> str:
+def _run_sby(signoff: Signoff, name: str, proof: Proof, folder: Path, mode: str, depth: int) -> str:
     (folder / f"{mode}.sby").write_text(
         f"[options]\nmode {mode}\ndepth {depth}\nmulticlock {'on' if proof.multiclock else 'off'}\n"
-        f"timeout {max(round(subject.settings.timeout), 1)}\n"
+        f"timeout {max(round(signoff.settings.timeout), 1)}\n"
         "[engines]\nsmtbmc yices\n"
         f"[script]\nread_rtlil design.il\nprep -top {name}\n"
         "[files]\ndesign.il\n"

@@ -5,10 +5,10 @@ from html import escape
 from importlib.metadata import version
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.measure import Item, Measure, State, met_if
-from ledverif.flows.commands.signoff.subject import Settings
+from ledverif.flows.commands.signoff.metric import Item, Metric, State, met_if
+from ledverif.flows.commands.signoff.signoff import Settings
 
-_MEASURES = {
+_METRICS = {
     "plan": ("Test plan", "entries whose tests and proofs all exist"),
     "requirements": ("Requirements", "datasheet behaviours whose tests and proofs all pass"),
     "functional": ("Functional coverage", "bins seen on the pins"),
@@ -22,8 +22,8 @@ _MEASURES = {
 _TOOLS = ("ledverif", "cocotb", "verilator")
 
 
-def render(results: Mapping[str, Sequence[Measure]], settings: Settings, verdict: str) -> str:
-    passed = all(measure.passed for measures in results.values() for measure in measures)
+def render(results: Mapping[str, Sequence[Metric]], settings: Settings, verdict: str) -> str:
+    passed = all(metric.passed for metrics in results.values() for metric in metrics)
     tools = ", ".join(f"{name} {version(name)}" for name in _TOOLS)
     page = [
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
@@ -38,47 +38,47 @@ def render(results: Mapping[str, Sequence[Measure]], settings: Settings, verdict
         "An excused item is out of scope, impossible, waived or proved equivalent, and is not counted.</p>",
         *_overview(results),
     ]
-    for chip, measures in results.items():
+    for chip, metrics in results.items():
         page.append(f"<h2>{escape(chip.upper())}</h2>")
-        for measure in sorted(measures, key=lambda measure: list(_MEASURES).index(measure.name)):
-            page += _section(chip, measure)
+        for metric in sorted(metrics, key=lambda metric: list(_METRICS).index(metric.name)):
+            page += _section(chip, metric)
     return "\n".join([*page, "</html>\n"])
 
 
-def _overview(results: Mapping[str, Sequence[Measure]]) -> Iterator[str]:
+def _overview(results: Mapping[str, Sequence[Metric]]) -> Iterator[str]:
     heads = "".join(f"<th>{escape(chip.upper())}</th>" for chip in results)
     yield '<div class="scroll"><table class="overview">'
     yield f"<thead><tr><th></th><th>Target</th>{heads}</tr></thead>"
-    for name, (title, meaning) in _MEASURES.items():
-        row = {chip: each for chip, measures in results.items() for each in measures if each.name == name}
+    for name, (title, meaning) in _METRICS.items():
+        row = {chip: each for chip, metrics in results.items() for each in metrics if each.name == name}
         if not row:
             continue
         target = next(iter(row.values())).target
         yield f"<tr><th>{title}<small>{escape(meaning)}</small></th><td>{100 * target:g} %</td>"
-        for chip, measure in row.items():
-            figure = f"<b>{_mark(measure.passed)} {measure.percent}</b><small>{measure.tally}</small>"
+        for chip, metric in row.items():
+            figure = f"<b>{_mark(metric.passed)} {metric.percent}</b><small>{metric.tally}</small>"
             link = f'<a href="#{escape(chip)}-{name}">{figure}</a>'
-            yield f'<td class="{met_if(measure.passed).value}">{link}</td>'
+            yield f'<td class="{met_if(metric.passed).value}">{link}</td>'
         yield "</tr>"
     yield "</table></div>"
 
 
-def _section(chip: str, measure: Measure) -> Iterator[str]:
+def _section(chip: str, metric: Metric) -> Iterator[str]:
     """Whatever holds a hole starts open. Browsers open the rest when a link leads inside."""
-    yield _fold(f"<b>{_MEASURES[measure.name][0]}</b>", measure)
-    yield f'<div id="{escape(chip)}-{measure.name}" style="scroll-margin: 5rem">'
-    yield from (f'<pre class="hole">{escape(fault)}</pre>' for fault in measure.faults)
-    for group, items in measure.groups().items():
-        yield _fold(escape(group), Measure(measure.name, items))
+    yield _fold(f"<b>{_METRICS[metric.name][0]}</b>", metric)
+    yield f'<div id="{escape(chip)}-{metric.name}" style="scroll-margin: 5rem">'
+    yield from (f'<pre class="hole">{escape(fault)}</pre>' for fault in metric.faults)
+    for group, items in metric.groups().items():
+        yield _fold(escape(group), Metric(metric.name, items))
         yield from _items(items)
         yield "</details>"
     yield "</div></details>"
 
 
-def _fold(title: str, measure: Measure) -> str:
-    troubled = measure.faults or measure.count(State.HOLE)
-    state = met_if(measure.passed) if measure.total or measure.faults else State.EXCUSED
-    tally = f'<span class="{state.value}">{measure.tally}</span>'
+def _fold(title: str, metric: Metric) -> str:
+    troubled = metric.faults or metric.count(State.HOLE)
+    state = met_if(metric.passed) if metric.total or metric.faults else State.EXCUSED
+    tally = f'<span class="{state.value}">{metric.tally}</span>'
     return f"<details{' open' if troubled else ''}><summary>{tally}{title}</summary>"
 
 

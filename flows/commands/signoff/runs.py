@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from ledverif.flows.commands.signoff.observers import FilesRead, Sampled, Sampler
+from ledverif.flows.commands.signoff.pin_log import Recorder
+from ledverif.flows.commands.signoff.signoff import Signoff
 from ledverif.flows.commands.signoff.store import digest
-from ledverif.flows.commands.signoff.subject import Subject
-from ledverif.flows.commands.signoff.tape import Recorder
 from ledverif.flows.toolchain.build import Program, build
 from ledverif.flows.toolchain.design import design_for
 from ledverif.flows.toolchain.simulate import simulate
@@ -35,7 +35,7 @@ class Run:
     simulator: str
     error: str = ""
     digest: str = ""
-    """Of every edge on every pin. It is also the recording's key in the store."""
+    """Of every edge on every pin. It is also the case log's key in the store."""
     edges: int = 0
     cycles: int = 0
     sampled: Sampled | None = None
@@ -45,12 +45,12 @@ class Run:
         return f"{self.case.name} fails in {self.simulator}:\n{self.error}"
 
 
-def reference_runs(subject: Subject) -> list[Run]:
+def reference_runs(signoff: Signoff) -> list[Run]:
     """Each case, in the faster of its simulators."""
-    return subject.map(
+    return signoff.map(
         "tests",
-        lambda case: run_case(subject, case, min(case.simulators, key=SIMULATORS.index)),
-        longest_first(subject.cases),
+        lambda case: run_case(signoff, case, min(case.simulators, key=SIMULATORS.index)),
+        longest_first(signoff.cases),
     )
 
 
@@ -58,25 +58,25 @@ def longest_first(cases: Sequence[Case]) -> list[Case]:
     return sorted(cases, key=lambda case: not case.long)
 
 
-def run_case(subject: Subject, case: Case, simulator: str) -> Run:
+def run_case(signoff: Signoff, case: Case, simulator: str) -> Run:
     def harvest(outcomes: list[Outcome], folder: Path) -> tuple[Any, ...]:
-        recording, *sampled = outcomes[0].observed[1:]
-        subject.store.put(recording.digest, recording)
-        return recording.digest, recording.edges, recording.cycles, *sampled
+        case_log, *sampled = outcomes[0].observed[1:]
+        signoff.store.put(case_log.digest, case_log)
+        return case_log.digest, case_log.edges, case_log.cycles, *sampled
 
-    program = build(design_for(subject.chip, case, subject.rtl), simulator)
+    program = build(design_for(signoff.chip, case, signoff.rtl), simulator)
     sampling = simulator == min(case.simulators, key=SIMULATORS.index)
     observers: list[Any] = [Recorder, Sampler] if sampling else [Recorder]
-    has_coverage = sampling and (subject.folder / "coverage.py").exists()
-    job = Job(subject.chip.name, [case], subject.settings.seed, observers=observers)
+    has_coverage = sampling and (signoff.folder / "coverage.py").exists()
+    job = Job(signoff.chip.name, [case], signoff.settings.seed, observers=observers)
     try:
-        return Run(case, simulator, "", *run_once(subject, program, job, harvest, also=has_coverage))
+        return Run(case, simulator, "", *run_once(signoff, program, job, harvest, also=has_coverage))
     except CaseFailedError as error:
         return Run(case, simulator, str(error))
 
 
 def run_once(
-    subject: Subject,
+    signoff: Signoff,
     program: Program,
     job: Job,
     harvest: Callable[[list[Outcome], Path], Any],
@@ -87,13 +87,13 @@ def run_once(
     """What `harvest` makes of a job that passes, now or in an earlier run. `also` adds to the key."""
     without_addresses = re.sub(r" at 0x\w+", "", repr(job))
     key = digest(program.command, without_addresses, plusargs, also, _LIBRARIES)
-    if (kept := subject.store.get(key)) and all(_content(path) == was for path, was in kept[0].items()):
+    if (kept := signoff.store.get(key)) and all(_content(path) == was for path, was in kept[0].items()):
         return kept[1]
 
     started = time.time_ns()
-    folder = subject.new_folder("sim")
+    folder = signoff.new_folder("sim")
     job = Job(job.chip, job.cases, job.seed, job.latencies, [FilesRead, *job.observers])
-    outcomes = simulate(program, job, folder, timeout=subject.settings.timeout, plusargs=plusargs)
+    outcomes = simulate(program, job, folder, timeout=signoff.settings.timeout, plusargs=plusargs)
     try:
         if error := outcomes[-1].error:
             repeat = ["ledverif", "sim", "--chip", job.chip, "--sim", program.simulator]
@@ -105,7 +105,7 @@ def run_once(
     files = {path: _content(path) for outcome in outcomes for path in outcome.observed[0]}
     # A file that was saved during the run may not be the one that ran.
     if all(content and path.stat().st_mtime_ns < started for path, content in files.items()):
-        subject.store.put(key, (files, value))
+        signoff.store.put(key, (files, value))
     return value
 
 

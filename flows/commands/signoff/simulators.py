@@ -1,17 +1,17 @@
 """The same seed on both simulators. Icarus starts from X, and the scoreboard fails any X on a pin."""
 
-from ledverif.flows.commands.signoff.measure import Item, Measure, State
+from ledverif.flows.commands.signoff.metric import Item, Metric, State
 from ledverif.flows.commands.signoff.runs import longest_first, run_case
-from ledverif.flows.commands.signoff.subject import Subject
+from ledverif.flows.commands.signoff.signoff import Signoff
 from ledverif.tb.case import SIMULATORS, Case
 
 
-def compare_simulators(subject: Subject) -> list[Measure]:
+def compare_simulators(signoff: Signoff) -> list[Metric]:
     def compare(case: Case) -> Item:
         group = case.function.split(":")[0].rpartition(".")[2]
         if set(case.simulators) != set(SIMULATORS):
             return Item(group, case.name, State.EXCUSED, f"Runs only in {case.simulators[0].title()}.")
-        first, second = runs = [run_case(subject, case, simulator) for simulator in SIMULATORS]
+        first, second = runs = [run_case(signoff, case, simulator) for simulator in SIMULATORS]
         if failures := [run.failure for run in runs if run.error]:
             return Item(group, case.name, State.HOLE, "\n".join(failures))
         if first.digest != second.digest:
@@ -21,4 +21,4 @@ def compare_simulators(subject: Subject) -> list[Measure]:
             )
         return Item(group, case.name, State.MET, f"{first.edges:,} output edges, digest {first.digest[:12]}")
 
-    return [Measure("simulators", subject.map("both simulators", compare, longest_first(subject.cases)))]
+    return [Metric("simulators", signoff.map("both simulators", compare, longest_first(signoff.cases)))]

@@ -1,1 +1,1 @@
-"""Mutation: seeded faults in the RTL, and which of them the suite catches. `hunt.py` is the way in."""
+"""Mutation: seeded faults in the RTL, and which of them the suite catches. `campaign.py` is the way in."""

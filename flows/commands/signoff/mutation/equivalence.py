@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from ledverif.flows.commands.signoff.mutation.aig import Aig, Circuit, read_aiger
 from ledverif.flows.commands.signoff.mutation.netlist import SELECT, Mutant, Netlist
+from ledverif.flows.commands.signoff.signoff import Signoff
 from ledverif.flows.commands.signoff.store import digest
-from ledverif.flows.commands.signoff.subject import Subject
 from ledverif.flows.toolchain.tools import BuildError
 from ledverif.flows.toolchain.yosys import synth_tool
 from ledverif.models.chip import Chip
@@ -44,22 +44,22 @@ class Scope(NamedTuple):
     """The others may take any value at any step."""
 
 
-def compare(subject: Subject, netlist: Netlist, mutant: Mutant) -> Verdict:
+def compare(signoff: Signoff, netlist: Netlist, mutant: Mutant) -> Verdict:
     code = Path(__file__), Path(__file__).with_name("aig.py")
-    cycles = _reset_cycles(subject.chip, netlist.parameters)
-    key = digest(*code, netlist.folder.name, mutant.fault, cycles, subject.chip.pin(subject.chip.reset))
-    if kept := subject.store.get(key):
+    cycles = _reset_cycles(signoff.chip, netlist.parameters)
+    key = digest(*code, netlist.folder.name, mutant.fault, cycles, signoff.chip.pin(signoff.chip.reset))
+    if kept := signoff.store.get(key):
         return Verdict[kept]
     # With one clock a step can be a whole cycle. Otherwise clocks are inputs, and a step is any change.
     whole_cycles = netlist.has_one_clock and mutant.port != "CLK"
-    with subject.scratch("miter") as folder:
+    with signoff.scratch("miter") as folder:
         circuit, nearby = _circuit(netlist, mutant, whole_cycles, folder)
         everything = set(range(len(circuit.latches)))
         for scope, engine in ((nearby, _QUICK_ENGINES), (Scope(everything, everything), "dprove")):
-            verdict = _prove(_miter(circuit, scope, subject.chip, cycles, whole_cycles), engine, folder)
+            verdict = _prove(_miter(circuit, scope, signoff.chip, cycles, whole_cycles), engine, folder)
             if verdict is not Verdict.DIFFERENT:
                 break
-    subject.store.put(key, verdict.name)
+    signoff.store.put(key, verdict.name)
     return verdict
 
 

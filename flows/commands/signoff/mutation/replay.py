@@ -1,8 +1,8 @@
-"""Playing a tape to a core, with no model: a quick way to tell which test would notice a mutant."""
+"""Playing a pin log to a core, with no model: a quick way to tell which test would notice a mutant."""
 
 from collections.abc import Mapping
 
-from ledverif.flows.commands.signoff.tape import Tape, edges_digest
+from ledverif.flows.commands.signoff.pin_log import PinLog, edges_digest
 from ledverif.models.clock import Clock
 from ledverif.tb.pins import Pins
 
@@ -10,14 +10,14 @@ from ledverif.tb.pins import Pins
 class Player(Pins):
     """The pins of a harness with one chip."""
 
-    async def differs(self, tape: Tape, harness_inputs: Mapping[str, int]) -> bool:
-        """Whether the outputs depart from the tape's."""
+    async def differs(self, pin_log: PinLog, harness_inputs: Mapping[str, int]) -> bool:
+        """Whether the outputs depart from the pin log's."""
         for port, level in harness_inputs.items():
             self.set_port(port, level)
-        await self._apply_power(tape.levels, [tape.clock] if tape.clock else [])
+        await self._apply_power(pin_log.levels, [pin_log.clock] if pin_log.clock else [])
         await self.wait(self.chip.reset_time)
-        self._drain()  # The tape starts here, with the release of reset.
-        for piece in tape.pieces:
+        self._drain()  # The pin log starts here, with the release of reset.
+        for piece in pin_log.pieces:
             self._run_clocks(piece.clocks)
             self.play(piece.inputs)
             await self.wait_until(piece.end)

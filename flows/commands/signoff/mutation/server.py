@@ -17,7 +17,7 @@ from cocotb.handle import HierarchyObject
 from ledverif.flows.commands.signoff.mutation.netlist import MUTANT_VARIABLE
 from ledverif.flows.commands.signoff.mutation.replay import Player
 from ledverif.flows.commands.signoff.mutation.trials import DIFFERS, SOCKET_VARIABLE, Trial
-from ledverif.flows.commands.signoff.tape import Recording
+from ledverif.flows.commands.signoff.pin_log import CaseLog
 from ledverif.models.chips import find_chip
 from ledverif.tb import entry
 
@@ -25,9 +25,9 @@ CHIP = find_chip(entry.JOB.chip)
 
 
 @cache
-def _recording(path: Path) -> Recording:
-    recording: Recording = loads(path.read_bytes())
-    return recording
+def _case_log(path: Path) -> CaseLog:
+    case_log: CaseLog = loads(path.read_bytes())
+    return case_log
 
 
 @cocotb.test()
@@ -39,8 +39,8 @@ async def serve(dut: HierarchyObject) -> None:
         except EOFError:
             os._exit(0)
         # Loaded here, they are there for every later trial too.
-        tape = _recording(trial.recording).tapes[trial.chip] if trial.recording else None
-        if not tape:
+        pin_log = _case_log(trial.case_log).pin_logs[trial.chip] if trial.case_log else None
+        if not pin_log:
             trial.case.load()
         if child := os.fork():
             connection.send(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
@@ -50,9 +50,9 @@ async def serve(dut: HierarchyObject) -> None:
         try:
             os.environ[MUTANT_VARIABLE] = str(trial.mutant)
             signal.alarm(trial.timeout)
-            if tape:
+            if pin_log:
                 status = DIFFERS * await Player(dut._name, CHIP, 1).differs(
-                    tape, trial.case.bench.harness_inputs
+                    pin_log, trial.case.bench.harness_inputs
                 )
             else:
                 await entry.run_case(dut, trial.case)

@@ -1,4 +1,4 @@
-"""Asking simulators that stay running (see `server.py`) to replay a tape or run a test on a mutant."""
+"""Asking simulators that stay running (see `server.py`) to replay a pin log or run a test on a mutant."""
 
 import math
 import signal
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from multiprocessing import Pipe
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.subject import Subject
+from ledverif.flows.commands.signoff.signoff import Signoff
 from ledverif.flows.toolchain.build import Program
 from ledverif.flows.toolchain.simulate import LOG, launch, read_outcomes
 from ledverif.flows.toolchain.tools import BuildError
@@ -16,7 +16,7 @@ from ledverif.tb.case import Case, Job, Outcome
 
 SOCKET_VARIABLE = "LEDVERIF_TRIALS"
 DIFFERS = 3
-"""The exit status of a replay whose outputs departed from the tape."""
+"""The exit status of a replay whose outputs departed from the pin log."""
 
 
 @dataclass(frozen=True)
@@ -24,29 +24,29 @@ class Trial:
     mutant: int
     case: Case
     timeout: int
-    recording: Path | None = None
-    """With this, one chip's tape is replayed. Without it, the case itself runs."""
+    case_log: Path | None = None
+    """With this, one chip's pin log is replayed. Without it, the case itself runs."""
     chip: int = 0
 
 
 class Server:
-    def __init__(self, subject: Subject, program: Program, folder: Path) -> None:
+    def __init__(self, signoff: Signoff, program: Program, folder: Path) -> None:
         self._folder = folder
-        self._timeout = math.ceil(subject.settings.timeout)
+        self._timeout = math.ceil(signoff.settings.timeout)
         self._connection, theirs = Pipe()
         with theirs:
             self._process = launch(
                 program,
-                Job(subject.chip.name, [], subject.settings.seed),
+                Job(signoff.chip.name, [], signoff.settings.seed),
                 folder,
                 module="ledverif.flows.commands.signoff.mutation.server",
                 environment={SOCKET_VARIABLE: str(theirs.fileno())},
                 pass_fds=[theirs.fileno()],
             )
 
-    def replays_alike(self, mutant: int, case: Case, recording: Path) -> bool:
-        """Whether every chip's tape gives its recorded outputs. A crash is no such assurance."""
-        trials = (Trial(mutant, case, self._timeout, recording, chip) for chip in range(case.chips))
+    def replays_alike(self, mutant: int, case: Case, case_log: Path) -> bool:
+        """Whether every chip's pin log gives its recorded outputs. A crash is no such assurance."""
+        trials = (Trial(mutant, case, self._timeout, case_log, chip) for chip in range(case.chips))
         return not any(self._ask(trial) for trial in trials)
 
     def run(self, mutant: int, case: Case) -> Outcome:
@@ -78,15 +78,15 @@ class Server:
 class Servers(ExitStack):
     """A server for each thread and program, started when first needed and stopped on leaving."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, signoff: Signoff) -> None:
         super().__init__()
-        self._subject = subject
+        self._signoff = signoff
         self._running: dict[tuple[int, str], Server] = {}
 
     def of(self, program: Program) -> Server:
         key = threading.get_ident(), str(program.command)
         if key not in self._running:
-            folder = self.enter_context(self._subject.scratch("mutants"))
-            self._running[key] = Server(self._subject, program, folder)
+            folder = self.enter_context(self._signoff.scratch("mutants"))
+            self._running[key] = Server(self._signoff, program, folder)
             self.callback(self._running[key].close)
         return self._running[key]

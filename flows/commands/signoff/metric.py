@@ -21,13 +21,13 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Measure:
+class Metric:
     name: str
     """Its key in `summary.json`."""
     items: Sequence[Item]
     target: float = 1.0
     faults: Sequence[str] = ()
-    """What makes the figure unsound. Any of these fails the measure."""
+    """What makes the figure unsound. Any of these fails the metric."""
 
     def count(self, state: State) -> int:
         return sum(item.state is state for item in self.items)

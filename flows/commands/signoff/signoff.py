@@ -41,7 +41,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Subject:
+class Signoff:
     chip: Chip
     settings: Settings
     folder: Path
@@ -50,9 +50,9 @@ class Subject:
     suite: Sequence[Case]
 
     @staticmethod
-    def of(chip: Chip, settings: Settings) -> Subject:
+    def of(chip: Chip, settings: Settings) -> Signoff:
         folder = package_folder(f"ledverif.tb.{chip.core}")
-        return Subject(chip, settings, folder, core_sources(chip.core), cases_of(chip.core))
+        return Signoff(chip, settings, folder, core_sources(chip.core), cases_of(chip.core))
 
     @property
     def cases(self) -> list[Case]:

@@ -1,6 +1,6 @@
 """Running the suite on every mutant, until a test catches it or a proof shows that none can.
 
-A test's tape is replayed on the mutant first. If the outputs are those on the tape, the test would pass.
+A test's pin log is replayed on the mutant first. If the outputs are those in the log, the test would pass.
 If not, the test itself runs, and only its scoreboard's mismatch is a catch.
 """
 
@@ -11,14 +11,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.measure import Item, Measure, State
+from ledverif.flows.commands.signoff.metric import Item, Metric, State
 from ledverif.flows.commands.signoff.mutation.equivalence import Verdict, compare
 from ledverif.flows.commands.signoff.mutation.history import History, cost
 from ledverif.flows.commands.signoff.mutation.netlist import Mutant, Netlist
 from ledverif.flows.commands.signoff.mutation.trials import Servers
 from ledverif.flows.commands.signoff.runs import Run, reference_runs
+from ledverif.flows.commands.signoff.signoff import Signoff
 from ledverif.flows.commands.signoff.store import digest
-from ledverif.flows.commands.signoff.subject import Subject
 from ledverif.flows.toolchain.build import Program, build
 from ledverif.flows.toolchain.design import design_for
 from ledverif.flows.toolchain.tools import package_folder
@@ -35,40 +35,40 @@ _UNMUTATED = Mutant(0, "top none none 1/1", "", 0, "inv", None, "", "", 0)
 
 
 @dataclass
-class Quarry:
+class MutantRecord:
     """A mutant, and what is known of it."""
 
     mutant: Mutant
     key: str
     results: dict[str, str]
-    """For each test tried, by `Hunt.identity`: its mismatch, or "" if it passes."""
+    """For each test tried, by `Campaign.identity`: its mismatch, or "" if it passes."""
     catch: str = ""
     verdict: Verdict | None = None
     troubles: dict[str, str] = field(default_factory=dict)
     """Tests that ended in some other way. These are no catches, and are not remembered."""
 
     @property
-    def at_large(self) -> bool:
+    def alive(self) -> bool:
         return not self.catch and self.verdict is not Verdict.EQUIVALENT
 
 
 class Builds:
     """Harnesses around one netlist with some mutants in it, each compiled when first needed."""
 
-    def __init__(self, subject: Subject, netlist: Netlist, mutants: Sequence[Mutant]) -> None:
+    def __init__(self, signoff: Signoff, netlist: Netlist, mutants: Sequence[Mutant]) -> None:
         self.mutants = mutants
         self.sound: set[str] = set()
         """Cases that have been seen to pass here with no mutant selected."""
-        self._subject, self._netlist = subject, netlist
+        self._signoff, self._netlist = signoff, netlist
         self._programs: dict[str, Program] = {}
         self._lock = threading.Lock()
 
     def for_test(self, case: Case) -> Program:
-        chip = self._subject.chip
+        chip = self._signoff.chip
         key = repr(sorted(design_for(chip, case).parameters.items()))
         with self._lock:
             if key not in self._programs:
-                others = [path for path in self._subject.rtl if path.stem != chip.core]
+                others = [path for path in self._signoff.rtl if path.stem != chip.core]
                 design = design_for(chip, case, (*others, self._netlist.verilog(self.mutants)))
                 self._programs[key] = build(replace(design, compiler_flags=("-O1",)), "verilator")
             return self._programs[key]
@@ -77,17 +77,17 @@ class Builds:
         return self.for_test(replace(case, chips=1, parameters=self._netlist.parameters))
 
 
-class Hunt:
-    def __init__(self, subject: Subject, runs: Sequence[Run]) -> None:
-        self.subject = subject
+class Campaign:
+    def __init__(self, signoff: Signoff, runs: Sequence[Run]) -> None:
+        self.signoff = signoff
         self.faults: dict[str, None] = {}
         self.runs: dict[Netlist, list[Run]] = {}
         netlists: dict[str, Netlist] = {}
 
         def netlist_for(changes: Mapping[str, int]) -> Netlist:
-            parameters = {name: changes.get(name, value) for name, value in subject.chip.parameters.items()}
+            parameters = {name: changes.get(name, value) for name, value in signoff.chip.parameters.items()}
             if repr(parameters) not in netlists:
-                netlists[repr(parameters)] = Netlist(subject.chip.core, subject.rtl, parameters)
+                netlists[repr(parameters)] = Netlist(signoff.chip.core, signoff.rtl, parameters)
                 self.runs[netlists[repr(parameters)]] = []
             return netlists[repr(parameters)]
 
@@ -96,14 +96,14 @@ class Hunt:
             self.runs[netlist_for(run.case.parameters)].append(run)
         self.runs = dict(sorted(self.runs.items(), key=lambda entry: -len(entry[1])))
 
-        mutants = default.draw(subject.settings.mutants, subject.settings.seed)
+        mutants = default.draw(signoff.settings.mutants, signoff.settings.seed)
         checks = [package_folder("ledverif.scoreboards") / name for name in ("checker.py", "compare.py")]
-        common = digest(default.folder.name, subject.settings.seed, *checks, *_harness(subject))
-        self.quarries = []
+        common = digest(default.folder.name, signoff.settings.seed, *checks, *_harness(signoff))
+        self.records = []
         for mutant in [_UNMUTATED, *mutants]:
             key = digest(common, mutant.fault)
-            self.quarries.append(Quarry(mutant, key, subject.store.get(key) or {}))
-        self._history: History = subject.store.get("history") or History()
+            self.records.append(MutantRecord(mutant, key, signoff.store.get(key) or {}))
+        self._history: History = signoff.store.get("history") or History()
         self._builds: dict[Netlist, Builds] = {}
 
     @staticmethod
@@ -113,32 +113,32 @@ class Hunt:
 
     def run(self) -> None:
         """Cheap tests first. Proofs come before the dear ones, which cannot catch an equivalent mutant."""
-        for quarry in self.quarries:
+        for record in self.records:
             for runs in self.runs.values():
                 for run in runs:
-                    self._recall(quarry, run)
+                    self._recall(record, run)
         cheap = {
             netlist: [run for run in runs if run.case.chips == 1 and cost(run) <= _CHEAP]
             for netlist, runs in self.runs.items()
         }
-        if sum(quarry.at_large for quarry in self.quarries) > _CROWD:
-            self._chase("first look", *next(iter(cheap.items())), _FIRST_LOOK)
+        if sum(record.alive for record in self.records) > _CROWD:
+            self._run_stage("first look", *next(iter(cheap.items())), _FIRST_LOOK)
         for netlist, runs in cheap.items():
-            self._chase("short tests", netlist, runs)
-        self.subject.map(
-            "mutants, equivalence", self._prove, [each for each in self.quarries[1:] if each.at_large]
+            self._run_stage("short tests", netlist, runs)
+        self.signoff.map(
+            "mutants, equivalence", self._prove, [each for each in self.records[1:] if each.alive]
         )
         for netlist, runs in self.runs.items():
-            self._chase("several chips", netlist, [run for run in runs if not run.case.long])
+            self._run_stage("several chips", netlist, [run for run in runs if not run.case.long])
         # The unmutated build meets a long test only where a mutant's replay differs: see `_try`.
         for netlist, runs in self.runs.items():
-            self._chase("long tests", netlist, runs, unmutated=False)
+            self._run_stage("long tests", netlist, runs, unmutated=False)
 
-    def _recall(self, quarry: Quarry, run: Run) -> None:
-        if not quarry.catch and (mismatch := quarry.results.get(self.identity(run))):
-            quarry.catch = f"Caught by {run.case.name}: {mismatch}"
+    def _recall(self, record: MutantRecord, run: Run) -> None:
+        if not record.catch and (mismatch := record.results.get(self.identity(run))):
+            record.catch = f"Caught by {run.case.name}: {mismatch}"
 
-    def _chase(
+    def _run_stage(
         self,
         title: str,
         netlist: Netlist,
@@ -147,42 +147,42 @@ class Hunt:
         *,
         unmutated: bool = True,
     ) -> None:
-        def untried(quarry: Quarry) -> list[Run]:
-            fresh = [run for run in runs if self.identity(run) not in quarry.results]
-            return [run for run in fresh if run.case.name not in quarry.troubles]
+        def untried(record: MutantRecord) -> list[Run]:
+            fresh = [run for run in runs if self.identity(run) not in record.results]
+            return [run for run in fresh if run.case.name not in record.troubles]
 
-        present = [each for each in self.quarries if each.mutant is _UNMUTATED or netlist.has(each.mutant)]
-        mutants = [each.mutant for each in present[1:] if each.at_large]
+        present = [each for each in self.records if each.mutant is _UNMUTATED or netlist.has(each.mutant)]
+        mutants = [each.mutant for each in present[1:] if each.alive]
         if not mutants:
             return
         builds = self._builds.get(netlist)
         if not builds or len(builds.mutants) > max(_CROWD, 2 * len(mutants)):
-            builds = Builds(self.subject, netlist, mutants)
+            builds = Builds(self.signoff, netlist, mutants)
 
-        def pursue(quarry: Quarry) -> None:
+        def try_tests(record: MutantRecord) -> None:
             self._builds[netlist] = builds
             left = budget
             try:
                 for run in sorted(
-                    untried(quarry), key=lambda run: -self._history.promise(quarry.mutant, run)
+                    untried(record), key=lambda run: -self._history.promise(record.mutant, run)
                 ):
-                    if cost(run) <= left and not quarry.catch:
+                    if cost(run) <= left and not record.catch:
                         left -= cost(run)
-                        self._try(quarry, run, builds, servers)
+                        self._try(record, run, builds, servers)
             finally:
-                self.subject.store.put(quarry.key, quarry.results)
+                self.signoff.store.put(record.key, record.results)
 
-        pursued = present if unmutated else present[1:]
-        if quarries := [each for each in pursued if each.at_large and untried(each)]:
-            with Servers(self.subject) as servers:
-                self.subject.map(f"mutants, {title}", pursue, quarries)
-            self.subject.store.put("history", self._history)
+        wanted = present if unmutated else present[1:]
+        if records := [each for each in wanted if each.alive and untried(each)]:
+            with Servers(self.signoff) as servers:
+                self.signoff.map(f"mutants, {title}", try_tests, records)
+            self.signoff.store.put("history", self._history)
 
-    def _try(self, quarry: Quarry, run: Run, builds: Builds, servers: Servers) -> None:
-        number, case = quarry.mutant.number, run.case
+    def _try(self, record: MutantRecord, run: Run, builds: Builds, servers: Servers) -> None:
+        number, case = record.mutant.number, run.case
         mismatch = ""
         if not servers.of(builds.for_replay(case)).replays_alike(
-            number, case, self.subject.store.path(run.digest)
+            number, case, self.signoff.store.path(run.digest)
         ):
             server = servers.of(builds.for_test(case))
             if case.name not in builds.sound:
@@ -192,39 +192,39 @@ class Hunt:
                 builds.sound.add(case.name)
             outcome = server.run(number, case)
             if outcome.error and not outcome.mismatch:
-                quarry.troubles[case.name] = outcome.error.splitlines()[-1]
+                record.troubles[case.name] = outcome.error.splitlines()[-1]
                 return
             mismatch = " ".join(" ".join((outcome.error or "").splitlines()[:2]).split()[1:])
-        quarry.results[self.identity(run)] = mismatch
-        self._recall(quarry, run)
+        record.results[self.identity(run)] = mismatch
+        self._recall(record, run)
         if number:
-            self._history.note(quarry.mutant, run, bool(mismatch))
+            self._history.note(record.mutant, run, bool(mismatch))
 
-    def _prove(self, quarry: Quarry) -> None:
+    def _prove(self, record: MutantRecord) -> None:
         """To leave the count, a mutant must be equivalent under every set of parameters that has it."""
         for netlist in self.runs:
-            if netlist.has(quarry.mutant):
-                quarry.verdict = compare(self.subject, netlist, quarry.mutant)
-                if quarry.verdict is not Verdict.EQUIVALENT:
+            if netlist.has(record.mutant):
+                record.verdict = compare(self.signoff, netlist, record.mutant)
+                if record.verdict is not Verdict.EQUIVALENT:
                     return
 
 
-def _harness(subject: Subject) -> list[Path]:
-    return sorted(subject.folder.glob("*.v"))
+def _harness(signoff: Signoff) -> list[Path]:
+    return sorted(signoff.folder.glob("*.v"))
 
 
-def measure_mutation(subject: Subject) -> list[Measure]:
-    runs = reference_runs(subject)
-    hunt = Hunt(subject, [run for run in runs if not run.error and run.simulator == "verilator"])
-    hunt.run()
+def mutation_score(signoff: Signoff) -> list[Metric]:
+    runs = reference_runs(signoff)
+    campaign = Campaign(signoff, [run for run in runs if not run.error and run.simulator == "verilator"])
+    campaign.run()
     items = []
-    for quarry in sorted(hunt.quarries[1:], key=lambda each: (each.mutant.file, each.mutant.line)):
-        mutant = quarry.mutant
-        name = f"mutant {mutant.number}, line {mutant.line}: {subject.source_line(mutant.file, mutant.line)}"
-        state = State.MET if quarry.catch else State.HOLE if quarry.at_large else State.EXCUSED
-        notes = [mutant.fault, quarry.catch or (quarry.verdict.value if quarry.verdict else "")]
+    for record in sorted(campaign.records[1:], key=lambda each: (each.mutant.file, each.mutant.line)):
+        mutant = record.mutant
+        name = f"mutant {mutant.number}, line {mutant.line}: {signoff.source_line(mutant.file, mutant.line)}"
+        state = State.MET if record.catch else State.HOLE if record.alive else State.EXCUSED
+        notes = [mutant.fault, record.catch or (record.verdict.value if record.verdict else "")]
         if state is State.HOLE:
-            notes += [f"{case} ended without a mismatch: {why}" for case, why in quarry.troubles.items()][:3]
+            notes += [f"{case} ended without a mismatch: {why}" for case, why in record.troubles.items()][:3]
         items.append(Item(mutant.file, name, state, "\n".join(notes)))
-    faults = [run.failure for run in runs if run.error] + list(hunt.faults)
-    return [Measure("mutation", items, TARGET, faults)]
+    faults = [run.failure for run in runs if run.error] + list(campaign.faults)
+    return [Metric("mutation", items, TARGET, faults)]

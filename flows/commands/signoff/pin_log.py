@@ -1,6 +1,6 @@
 """A test as one chip's pins saw it: the inputs' edges, and digests of the outputs'.
 
-A tape is cut at times that depend on nothing but the pins, so its digest compares simulators.
+A pin log is cut at times that depend on nothing but the pins, so its digest compares simulators.
 """
 
 import hashlib
@@ -28,22 +28,22 @@ class Piece:
 
 
 @dataclass
-class Tape:
+class PinLog:
     clock: Clock | None
     levels: dict[str, int] = field(default_factory=dict)
     pieces: list[Piece] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class Recording:
-    """A tape for each chip of one case."""
+class CaseLog:
+    """A pin log for each chip of one case."""
 
-    tapes: list[Tape]
+    pin_logs: list[PinLog]
     digest: str
     edges: int
     """On the outputs."""
     cycles: int
-    """Of all clocks and inputs: a measure of how long a replay takes."""
+    """Of all clocks and inputs: roughly how long a replay takes."""
 
 
 def edges_digest(window: Window, pins: Iterable[Pin]) -> bytes:
@@ -58,28 +58,28 @@ def edges_digest(window: Window, pins: Iterable[Pin]) -> bytes:
 
 
 class Recorder:
-    """The observer that makes a `Recording`."""
+    """The observer that makes a `CaseLog`."""
 
     def __init__(self, bench: Bench) -> None:
-        self._reels = [_Reel(bench.chip, setup.clock) for setup in bench.setups]
+        self._chips = [_ChipRecorder(bench.chip, setup.clock) for setup in bench.setups]
 
     def feed(self, chip: int, checked: Checked) -> None:
-        self._reels[chip].feed(checked.pins)
+        self._chips[chip].feed(checked.pins)
 
-    def result(self) -> Recording:
-        for reel in self._reels:
-            reel.cut(to_the_end=True)
-        return Recording(
-            [reel.tape for reel in self._reels],
-            hashlib.sha256(b"".join(reel.total.digest() for reel in self._reels)).hexdigest()[:24],
-            sum(reel.edges for reel in self._reels),
-            sum(reel.cycles for reel in self._reels),
+    def result(self) -> CaseLog:
+        for each in self._chips:
+            each.cut(to_the_end=True)
+        return CaseLog(
+            [each.pin_log for each in self._chips],
+            hashlib.sha256(b"".join(each.total.digest() for each in self._chips)).hexdigest()[:24],
+            sum(each.edges for each in self._chips),
+            sum(each.cycles for each in self._chips),
         )
 
 
-class _Reel:
+class _ChipRecorder:
     def __init__(self, chip: Chip, clock: Clock | None) -> None:
-        self.tape = Tape(clock)
+        self.pin_log = PinLog(clock)
         self.total = hashlib.sha256(repr(clock).encode())
         self.edges = self.cycles = 0
         self._chip = chip
@@ -88,8 +88,8 @@ class _Reel:
     def feed(self, window: Window) -> None:
         if window.start == window.end:
             return
-        if not self.tape.levels:
-            self.tape.levels = {pin.name: int(window[pin.name].initial) for pin in self._chip.inputs}
+        if not self.pin_log.levels:
+            self.pin_log.levels = {pin.name: int(window[pin.name].initial) for pin in self._chip.inputs}
         if self._waiting and window.clocks != self._waiting[0].clocks:
             self.cut(to_the_end=True)
         self._waiting.append(window)
@@ -108,7 +108,7 @@ class _Reel:
         self._waiting = [rest] if rest.start < end else []
 
     def _rate(self, window: Window) -> int:
-        return sum(clock.hz for clock in (self.tape.clock, *window.clocks.values()) if clock)
+        return sum(clock.hz for clock in (self.pin_log.clock, *window.clocks.values()) if clock)
 
     def _next_cut(self, window: Window) -> int:
         """Pieces grow with time, so that a replay stops soon after a difference, and yet seldom looks."""
@@ -118,7 +118,7 @@ class _Reel:
     def _keep(self, window: Window) -> None:
         inputs = {pin.name: window[pin.name] for pin in self._chip.inputs if len(window[pin.name])}
         piece = Piece(window.end, window.clocks, inputs, edges_digest(window, self._chip.outputs))
-        self.tape.pieces.append(piece)
+        self.pin_log.pieces.append(piece)
         self.total.update(repr((piece.end, sorted(piece.clocks.items()))).encode())
         self.total.update(edges_digest(window, self._chip.inputs) + piece.outputs)
         self.edges += sum(len(window[pin.name]) for pin in self._chip.outputs)
