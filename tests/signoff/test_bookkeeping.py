@@ -7,18 +7,18 @@ import pytest
 
 from ledverif.flows.cli import main
 from ledverif.flows.commands.signoff import command
-from ledverif.flows.commands.signoff.code import judge_lines, judge_toggles, read_coverage
-from ledverif.flows.commands.signoff.metric import Item, Metric, State
-from ledverif.flows.commands.signoff.observers import coverage_of
-from ledverif.flows.commands.signoff.plan import read_plan, select
-from ledverif.flows.commands.signoff.report import render
-from ledverif.flows.commands.signoff.requirements import check_plan
-from ledverif.flows.commands.signoff.signoff import Settings, Signoff
-from ledverif.flows.commands.signoff.store import Store
-from ledverif.flows.commands.signoff.waivers import LineWaiver, ToggleWaiver, read_waivers
+from ledverif.flows.signoff.code import judge_lines, judge_toggles, read_coverage
+from ledverif.flows.signoff.observers import coverage_of
+from ledverif.flows.signoff.plan import read_plan, select
+from ledverif.flows.signoff.report import render
+from ledverif.flows.signoff.requirements import check_plan
+from ledverif.flows.signoff.signoff import Settings, Signoff
+from ledverif.flows.signoff.store import Store
+from ledverif.flows.signoff.waivers import LineWaiver, ToggleWaiver, read_waivers
 from ledverif.models.chips import find_chip, one_name_per_core
 from ledverif.models.errors import InputError
 from ledverif.scoreboards.coverage import Coverage, Point
+from ledverif.scoreboards.metric import Item, Metric, State
 from ledverif.tb.bench import Bench
 from ledverif.tb.case import Case
 

@@ -1,1 +1,1 @@
-"""Sign-off: how much a green run is worth. `command.py` is the way in."""
+"""`ledverif signoff`. Its parts are in `ledverif.flows.signoff`."""

@@ -7,19 +7,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.code import code_coverage
-from ledverif.flows.commands.signoff.functional import functional_coverage
-from ledverif.flows.commands.signoff.metric import Metric
-from ledverif.flows.commands.signoff.mutation.campaign import mutation_score
-from ledverif.flows.commands.signoff.proofs import run_proofs
-from ledverif.flows.commands.signoff.report import render
-from ledverif.flows.commands.signoff.requirements import check_plan, trace_requirements
-from ledverif.flows.commands.signoff.signoff import Settings, Signoff
-from ledverif.flows.commands.signoff.simulators import compare_simulators
-from ledverif.flows.commands.signoff.soak import soak
+from ledverif.flows.signoff.code import code_coverage
+from ledverif.flows.signoff.functional import functional_coverage
+from ledverif.flows.signoff.mutation.campaign import mutation_score
+from ledverif.flows.signoff.proofs import run_proofs
+from ledverif.flows.signoff.report import render
+from ledverif.flows.signoff.requirements import check_plan, trace_requirements
+from ledverif.flows.signoff.signoff import Settings, Signoff
+from ledverif.flows.signoff.simulators import compare_simulators
+from ledverif.flows.signoff.soak import soak
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.models.chips import find_chip, one_name_per_core
 from ledverif.models.errors import InputError
+from ledverif.scoreboards.metric import Metric
 
 PARTS: Mapping[str, Callable[[Signoff], list[Metric]]] = {
     "plan": check_plan,

@@ -5,8 +5,8 @@ from html import escape
 from importlib.metadata import version
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.metric import Item, Metric, State, met_if
-from ledverif.flows.commands.signoff.signoff import Settings
+from ledverif.flows.signoff.signoff import Settings
+from ledverif.scoreboards.metric import Item, Metric, State, met_if
 
 _METRICS = {
     "plan": ("Test plan", "entries whose tests and proofs all exist"),

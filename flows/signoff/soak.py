@@ -1,12 +1,12 @@
 """The plan's random tests on many seeds. Each seed is also another start state and clock phase."""
 
-from ledverif.flows.commands.signoff.metric import Item, Metric, State
-from ledverif.flows.commands.signoff.plan import select
-from ledverif.flows.commands.signoff.runs import CaseFailedError, run_once
-from ledverif.flows.commands.signoff.signoff import Signoff
+from ledverif.flows.signoff.plan import select
+from ledverif.flows.signoff.runs import CaseFailedError, run_once
+from ledverif.flows.signoff.signoff import Signoff
 from ledverif.flows.toolchain.build import build
 from ledverif.flows.toolchain.design import design_for
 from ledverif.models.errors import InputError
+from ledverif.scoreboards.metric import Item, Metric, State
 from ledverif.tb.case import SIMULATORS, Case, Job
 
 

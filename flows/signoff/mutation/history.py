@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from ledverif.flows.commands.signoff.mutation.netlist import Mutant
-from ledverif.flows.commands.signoff.runs import Run
+from ledverif.flows.signoff.mutation.netlist import Mutant
+from ledverif.flows.signoff.runs import Run
 
 _FORK_CYCLES = 30_000  # a trial's fixed cost
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ledverif.flows.commands.signoff.pin_log import PinLog, edges_digest
+from ledverif.flows.signoff.pin_log import PinLog, edges_digest
 from ledverif.models.clock import Clock
 from ledverif.tb.pins import Pins
 

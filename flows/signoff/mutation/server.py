@@ -14,10 +14,10 @@ from pickle import loads
 import cocotb
 from cocotb.handle import HierarchyObject
 
-from ledverif.flows.commands.signoff.mutation.netlist import MUTANT_VARIABLE
-from ledverif.flows.commands.signoff.mutation.replay import Player
-from ledverif.flows.commands.signoff.mutation.trials import DIFFERS, SOCKET_VARIABLE, Trial
-from ledverif.flows.commands.signoff.pin_log import CaseLog
+from ledverif.flows.signoff.mutation.netlist import MUTANT_VARIABLE
+from ledverif.flows.signoff.mutation.replay import Player
+from ledverif.flows.signoff.mutation.trials import DIFFERS, SOCKET_VARIABLE, Trial
+from ledverif.flows.signoff.pin_log import CaseLog
 from ledverif.models.chips import find_chip
 from ledverif.tb import entry
 

@@ -1,8 +1,8 @@
 """The same seed on both simulators. Icarus starts from X, and the scoreboard fails any X on a pin."""
 
-from ledverif.flows.commands.signoff.metric import Item, Metric, State
-from ledverif.flows.commands.signoff.runs import longest_first, run_case
-from ledverif.flows.commands.signoff.signoff import Signoff
+from ledverif.flows.signoff.runs import longest_first, run_case
+from ledverif.flows.signoff.signoff import Signoff
+from ledverif.scoreboards.metric import Item, Metric, State
 from ledverif.tb.case import SIMULATORS, Case
 
 

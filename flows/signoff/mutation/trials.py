@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from multiprocessing import Pipe
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.signoff import Signoff
+from ledverif.flows.signoff.signoff import Signoff
 from ledverif.flows.toolchain.build import Program
 from ledverif.flows.toolchain.simulate import LOG, launch, read_outcomes
 from ledverif.flows.toolchain.tools import BuildError
@@ -39,7 +39,7 @@ class Server:
                 program,
                 Job(signoff.chip.name, [], signoff.settings.seed),
                 folder,
-                module="ledverif.flows.commands.signoff.mutation.server",
+                module="ledverif.flows.signoff.mutation.server",
                 environment={SOCKET_VARIABLE: str(theirs.fileno())},
                 pass_fds=[theirs.fileno()],
             )

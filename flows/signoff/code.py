@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ledverif.flows.commands.signoff.metric import Item, Metric, State
-from ledverif.flows.commands.signoff.runs import CaseFailedError, run_once
-from ledverif.flows.commands.signoff.signoff import Signoff
-from ledverif.flows.commands.signoff.waivers import LineWaiver, ToggleWaiver, read_waivers
+from ledverif.flows.signoff.runs import CaseFailedError, run_once
+from ledverif.flows.signoff.signoff import Signoff
+from ledverif.flows.signoff.waivers import LineWaiver, ToggleWaiver, read_waivers
 from ledverif.flows.toolchain.build import build
 from ledverif.flows.toolchain.design import design_for
+from ledverif.scoreboards.metric import Item, Metric, State
 from ledverif.tb.case import Case, Job
 
 TOGGLE_TARGET = 0.95

@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from ledverif.flows.commands.signoff.metric import Item, Metric, State, met_if
-from ledverif.flows.commands.signoff.observers import coverage_of
-from ledverif.flows.commands.signoff.runs import reference_runs
-from ledverif.flows.commands.signoff.signoff import Signoff
+from ledverif.flows.signoff.observers import coverage_of
+from ledverif.flows.signoff.runs import reference_runs
+from ledverif.flows.signoff.signoff import Signoff
 from ledverif.models.errors import InputError
+from ledverif.scoreboards.metric import Item, Metric, State, met_if
 
 
 def functional_coverage(signoff: Signoff) -> list[Metric]:

@@ -7,13 +7,13 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.metric import Item, Metric, State
-from ledverif.flows.commands.signoff.plan import Proof
-from ledverif.flows.commands.signoff.signoff import Signoff
-from ledverif.flows.commands.signoff.store import digest
+from ledverif.flows.signoff.plan import Proof
+from ledverif.flows.signoff.signoff import Signoff
+from ledverif.flows.signoff.store import digest
 from ledverif.flows.toolchain.tools import BuildError
 from ledverif.flows.toolchain.yosys import clock_edges, copy_sources, run_yosys, synth_tool, yosys_version
 from ledverif.models.errors import InputError
+from ledverif.scoreboards.metric import Item, Metric, State
 
 
 class UnprovedError(Exception):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.tables import read_toml, records
+from ledverif.flows.signoff.tables import read_toml, records
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import re
 
-from ledverif.flows.commands.signoff.metric import Item, Metric, State, met_if
-from ledverif.flows.commands.signoff.plan import Requirement, select
-from ledverif.flows.commands.signoff.proofs import formal_sources, prove_all
-from ledverif.flows.commands.signoff.runs import reference_runs
-from ledverif.flows.commands.signoff.signoff import Signoff
+from ledverif.flows.signoff.plan import Requirement, select
+from ledverif.flows.signoff.proofs import formal_sources, prove_all
+from ledverif.flows.signoff.runs import reference_runs
+from ledverif.flows.signoff.signoff import Signoff
+from ledverif.scoreboards.metric import Item, Metric, State, met_if
 
 
 def check_plan(signoff: Signoff) -> list[Metric]:

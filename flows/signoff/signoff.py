@@ -15,8 +15,8 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
-from ledverif.flows.commands.signoff.plan import Plan, read_plan
-from ledverif.flows.commands.signoff.store import Store
+from ledverif.flows.signoff.plan import Plan, read_plan
+from ledverif.flows.signoff.store import Store
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.flows.toolchain.design import core_sources
 from ledverif.flows.toolchain.tools import package_folder

@@ -14,10 +14,10 @@ from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
-from ledverif.flows.commands.signoff.mutation.aig import Aig, Circuit, read_aiger
-from ledverif.flows.commands.signoff.mutation.netlist import SELECT, Mutant, Netlist
-from ledverif.flows.commands.signoff.signoff import Signoff
-from ledverif.flows.commands.signoff.store import digest
+from ledverif.flows.signoff.mutation.aig import Aig, Circuit, read_aiger
+from ledverif.flows.signoff.mutation.netlist import SELECT, Mutant, Netlist
+from ledverif.flows.signoff.signoff import Signoff
+from ledverif.flows.signoff.store import digest
 from ledverif.flows.toolchain.tools import BuildError
 from ledverif.flows.toolchain.yosys import synth_tool
 from ledverif.models.chip import Chip

@@ -11,17 +11,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.metric import Item, Metric, State
-from ledverif.flows.commands.signoff.mutation.equivalence import Verdict, compare
-from ledverif.flows.commands.signoff.mutation.history import History, cost
-from ledverif.flows.commands.signoff.mutation.netlist import Mutant, Netlist
-from ledverif.flows.commands.signoff.mutation.trials import Servers
-from ledverif.flows.commands.signoff.runs import Run, reference_runs
-from ledverif.flows.commands.signoff.signoff import Signoff
-from ledverif.flows.commands.signoff.store import digest
+from ledverif.flows.signoff.mutation.equivalence import Verdict, compare
+from ledverif.flows.signoff.mutation.history import History, cost
+from ledverif.flows.signoff.mutation.netlist import Mutant, Netlist
+from ledverif.flows.signoff.mutation.trials import Servers
+from ledverif.flows.signoff.runs import Run, reference_runs
+from ledverif.flows.signoff.signoff import Signoff
+from ledverif.flows.signoff.store import digest
 from ledverif.flows.toolchain.build import Program, build
 from ledverif.flows.toolchain.design import design_for
 from ledverif.flows.toolchain.tools import package_folder
+from ledverif.scoreboards.metric import Item, Metric, State
 from ledverif.tb.case import Case
 
 TARGET = 0.98

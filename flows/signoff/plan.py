@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ledverif.flows.commands.signoff.tables import read_toml, record, records, value_of
+from ledverif.flows.signoff.tables import read_toml, record, records, value_of
 from ledverif.models.errors import InputError
 from ledverif.tb.case import Case
 

@@ -11,10 +11,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ledverif.flows.commands.signoff.observers import FilesRead, Sampled, Sampler
-from ledverif.flows.commands.signoff.pin_log import Recorder
-from ledverif.flows.commands.signoff.signoff import Signoff
-from ledverif.flows.commands.signoff.store import digest
+from ledverif.flows.signoff.observers import FilesRead, Sampled, Sampler
+from ledverif.flows.signoff.pin_log import Recorder
+from ledverif.flows.signoff.signoff import Signoff
+from ledverif.flows.signoff.store import digest
 from ledverif.flows.toolchain.build import Program, build
 from ledverif.flows.toolchain.design import design_for
 from ledverif.flows.toolchain.simulate import simulate
