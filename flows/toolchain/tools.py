@@ -7,7 +7,7 @@ import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -90,23 +90,14 @@ def icarus() -> Icarus:
     """The Icarus on PATH. Failing that, the distribution's package, unpacked in the cache without root."""
     if (iverilog := shutil.which("iverilog")) and (vvp := shutil.which("vvp")):
         return Icarus([iverilog], [vvp])
+    from ledverif.flows.toolchain.debian import has_apt, unpack  # which itself runs tools
+
     install = "brew install icarus-verilog" if sys.platform == "darwin" else "sudo dnf install iverilog"
-    if not shutil.which("apt-get"):
+    if not has_apt():
         raise InputError(f"Icarus Verilog is not on PATH; install it with: {install}")
     try:
-        root = cached("icarus", [], _unpack_icarus) / "usr"
+        root = cached("icarus", [], partial(unpack, "Icarus Verilog", ["iverilog"])) / "usr"
     except BuildError as error:
         raise InputError(f"{error}\nInstall Icarus Verilog with: sudo apt-get install iverilog") from None
     modules = next(root.glob("lib/**/ivl/ivl")).parent
     return Icarus([root / "bin/iverilog", "-B", modules], [root / "bin/vvp", "-M", modules])
-
-
-def _unpack_icarus(folder: Path) -> None:
-    print("Fetching Icarus Verilog", file=sys.stderr)
-    apt = folder / "apt"
-    (apt / "lists/partial").mkdir(parents=True)
-    options = ["-o", f"Dir::State::Lists={apt / 'lists'}", "-o", f"Dir::Cache={apt}"]
-    run_tool(["apt-get", *options, "update"], apt)
-    run_tool(["apt-get", *options, "download", "iverilog"], apt)
-    run_tool(["dpkg", "-x", next(apt.glob("*.deb")), folder])
-    shutil.rmtree(apt)
