@@ -16,7 +16,7 @@ COMMANDS = {
     "check": ("check.command", "say whether a captured board does what the model expects"),
     "signoff": ("signoff.command", "measure coverage, run the proofs, and test the suite on mutants"),
     "fpga": ("fpga.command", "build bitstreams for FPGA boards, or simulate the boards"),
-    "flash": ("fpga.flash", "load one bitstream into a board, with openFPGALoader"),
+    "flash": ("flash.command", "load one bitstream into a board, with openFPGALoader"),
     "bench": ("bench.command", "measure speed and memory"),
 }
 """Each command's summary, and its module in `commands`, with `add_arguments(parser)` and `run(args)`."""

@@ -6,12 +6,14 @@ import time
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from typing import Any, Protocol
 
 from ledverif.models.clock import Clock
 from ledverif.models.trace import Trace
 from ledverif.models.window import Window
 from ledverif.scoreboards.checker import Checked
 from ledverif.tb.bench import Bench
+from ledverif.tb.case import Case
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,22 @@ class Cost:
     wall_s: float
     peak_mb: float
     edges: int
+
+
+class Runner(Protocol):
+    """What `extra_figures` in a chip's `benchmark.py` is given."""
+
+    rounds: int
+    """How often to take a timing, for the best of them."""
+
+    def on_our_bench(self, case: Case) -> Any:
+        """The value of a case, which has to pass."""
+
+    def on_plain_cocotb(self, case: Case, module: str) -> Any:
+        """Run a module of ordinary cocotb tests on the case's harness, with cocotb's own main and flags.
+
+        It finds the case's arguments in `arguments.pickle`. What it writes to `result.json` is returned.
+        """
 
 
 def peak_memory_mb() -> float:
@@ -41,7 +59,7 @@ async def timed(tb: Bench, duration: int) -> Cost:
     return Cost(tb.now, cpu, wall, peak_memory_mb(), sum(checker.compared_edges for checker in tb.checkers))
 
 
-class Tape:
+class PinRecorder:
     """An observer that keeps the first chip's pins, so that other benches can do the same work.
 
     The result's `clocks` holds the one clock whose cycles are counted, by its port.

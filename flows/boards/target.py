@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ledverif.flows.boards.boards import MAIN_BOARDS, Board, find_board
-from ledverif.flows.boards.sockets import SOCKETS, Pad, Socket
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.flows.toolchain.design import core_sources
 from ledverif.flows.toolchain.tools import package_folder
@@ -13,6 +12,7 @@ from ledverif.models.chip import Chip, Pin
 from ledverif.models.chips import find_chip, one_name_per_core
 from ledverif.models.errors import InputError
 from ledverif.models.trace import Trace
+from ledverif.tb.fpga import Pad, Socket, socket_of
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,9 @@ class Target:
 
     @property
     def socket(self) -> Socket:
-        return SOCKETS[self.chip.core]
+        socket = socket_of(self.chip.core)
+        assert socket
+        return socket
 
     @property
     def pads(self) -> tuple[Pad, ...]:
@@ -91,7 +93,7 @@ def select_targets(chip: str | None = None, board: str | None = None) -> list[Ta
     """Every pair that fits, of the chip and the board if they are given."""
     chips = [find_chip(name) for name in ([chip] if chip else one_name_per_core())]
     boards = [find_board(board)] if board else MAIN_BOARDS
-    pairs = [Target(chip, board) for board in boards for chip in chips if chip.core in SOCKETS]
+    pairs = [Target(chip, board) for board in boards for chip in chips if socket_of(chip.core)]
     if not pairs:
         raise InputError(f"{chip} has no socket for a board yet")
     if not any(target.fits for target in pairs):

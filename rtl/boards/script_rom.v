@@ -1,4 +1,4 @@
-// The script, in block RAM. flows/commands/fpga/script.py writes the file.
+// The script, in block RAM. flows/boards/script.py writes the file.
 `default_nettype none
 
 // It stays a module in the netlist, so that this text can stand in for RAM cells that have no model.

@@ -6,11 +6,11 @@ import pytest
 from boards import RATE, active_low, on_rtl, probes
 from hosts import Host
 
+from ledverif.flows.boards.artifacts import _write_expected
+from ledverif.flows.boards.first_light import write_first_light
+from ledverif.flows.boards.script import compile_script
 from ledverif.flows.boards.target import select_targets
 from ledverif.flows.commands.bench.captures import sampled, write_sigrok_session
-from ledverif.flows.commands.fpga.fades import write_fade
-from ledverif.flows.commands.fpga.products import _write_expected
-from ledverif.flows.commands.fpga.script import compile_script
 from ledverif.flows.readers import read_recording
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS
@@ -20,7 +20,7 @@ from ledverif.models.units import MS
 def test_first_light_passes_whole_and_with_one_light_probed(check, check_file, tmp_path, monkeypatch, target):
     monkeypatch.chdir(tmp_path)
     chip, path = target.chip, target.folder / "expected.csv"
-    _write_expected(target, compile_script(target, write_fade(target)))
+    _write_expected(target, compile_script(target, write_first_light(target)))
     assert check_file(path, chip.name).passed
 
     # Only the inputs that move are probed, and the button is pressed some time into the capture.

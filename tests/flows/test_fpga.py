@@ -8,23 +8,23 @@ from pathlib import Path
 
 import pytest
 
-from ledverif.flows.boards.sockets import SOCKETS
+from ledverif.flows.boards.constraints import lpf, pcf
+from ledverif.flows.boards.first_light import write_first_light
+from ledverif.flows.boards.script import compile_script
+from ledverif.flows.boards.simulation import gate_design, rtl_design, simulate_board
 from ledverif.flows.boards.target import select_targets
 from ledverif.flows.cli import main
-from ledverif.flows.commands.fpga.constraints import ClockNet, lpf, pcf
-from ledverif.flows.commands.fpga.fades import write_fade
-from ledverif.flows.commands.fpga.rehearsal import gate_design, rehearse, rtl_design
-from ledverif.flows.commands.fpga.script import compile_script
-from ledverif.flows.commands.fpga.size import HX1K_CELLS, measure_size
-from ledverif.flows.commands.fpga.timing import judge
 from ledverif.flows.toolchain.design import core_sources
+from ledverif.flows.toolchain.size import HX1K_CELLS, core_size
 from ledverif.flows.toolchain.synthesis import ICE40, synthesize
 from ledverif.flows.toolchain.tools import BuildError
 from ledverif.models.chips import find_chip, one_name_per_core
 from ledverif.scoreboards.checker import MismatchError
+from ledverif.scoreboards.fmax import ClockNet, judge
+from ledverif.tb.sm8135b import fpga
 
 SMALLEST = ["--chip", "sm8135b", "--board", "icebreaker"]
-PRODUCTS = Path("build/fpga/sm8135b-icebreaker")
+ARTIFACTS = Path("build/fpga/sm8135b-icebreaker")
 
 
 @pytest.fixture(autouse=True)
@@ -33,33 +33,33 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def with_clocks(monkeypatch, **clocks):
-    monkeypatch.setitem(SOCKETS, "sm8135b", replace(SOCKETS["sm8135b"], clocks=clocks))
+    monkeypatch.setattr(fpga, "SOCKET", replace(fpga.SOCKET, clocks=clocks))
 
 
 def test_a_bitstream_comes_with_its_pinout_and_a_waveform_that_check_accepts(capsys):
     assert main(["fpga", *SMALLEST]) == 0
     assert "timing met" in capsys.readouterr().out
-    assert b"\x7e\xaa\x99\x7e" in (PRODUCTS / "bitstream.bin").read_bytes()[:64]  # the iCE40's sync word
-    assert "P1A1   EN         input, needs 100 kΩ to ground" in (PRODUCTS / "pinout.txt").read_text()
-    report = json.loads((PRODUCTS / "report.json").read_text())
+    assert b"\x7e\xaa\x99\x7e" in (ARTIFACTS / "bitstream.bin").read_bytes()[:64]  # the iCE40's sync word
+    assert "P1A1   EN         input, needs 100 kΩ to ground" in (ARTIFACTS / "pinout.txt").read_text()
+    report = json.loads((ARTIFACTS / "report.json").read_text())
     assert report["needed_mhz"] == {"board": 12, "clk_i": 1.25}
     assert all(report["reached_mhz"][clock] > mhz for clock, mhz in report["needed_mhz"].items())
-    assert main(["check", str(PRODUCTS / "expected.csv"), "--chip", "sm8135b"]) == 0
+    assert main(["check", str(ARTIFACTS / "expected.csv"), "--chip", "sm8135b"]) == 0
 
 
 def test_a_clock_that_misses_its_rate_leaves_no_bitstream(monkeypatch, capsys):
-    PRODUCTS.mkdir(parents=True)
-    (PRODUCTS / "bitstream.bin").write_text("an older one")
+    ARTIFACTS.mkdir(parents=True)
+    (ARTIFACTS / "bitstream.bin").write_text("an older one")
     with_clocks(monkeypatch, clk_i=500)
     assert main(["fpga", *SMALLEST]) == 1
     assert "and needs 500" in capsys.readouterr().out
-    assert not (PRODUCTS / "bitstream.bin").exists()
+    assert not (ARTIFACTS / "bitstream.bin").exists()
 
 
 def test_a_clock_with_no_constraint_fails_the_build(monkeypatch, capsys):
     with_clocks(monkeypatch)
     assert main(["fpga", *SMALLEST]) == 2
-    assert "is a clock, but sockets.py gives it no rate" in capsys.readouterr().err
+    assert "is a clock, but its socket gives it no rate" in capsys.readouterr().err
 
 
 def test_a_latch_fails_the_build(tmp_path):
@@ -96,14 +96,14 @@ def test_pins_are_pulled_to_their_idle_levels():
 
 @pytest.mark.parametrize("chip", one_name_per_core())
 def test_each_core_fits_an_hx1k(chip):
-    size = measure_size(find_chip(chip))
+    size = core_size(find_chip(chip))
     assert 0 < max(size.luts, size.flip_flops) <= size.logic_cells <= HX1K_CELLS
 
 
 @pytest.mark.parametrize("target", select_targets(), ids=str)
 def test_each_board_top_runs_from_power_on_through_first_light(target):
-    script = compile_script(target, write_fade(target))
-    expected = rehearse(target, script, rtl_design(target, script))
+    script = compile_script(target, write_first_light(target))
+    expected = simulate_board(target, script, rtl_design(target, script))
     lamp, end = expected.lamps[target.lamps[0]], expected.pads.end
     glances = {round(lamp.mean(end * n // 50, end * (n + 1) // 50), 3) for n in range(50)}
     assert len(glances) > 10, "it is a fade"
@@ -111,8 +111,8 @@ def test_each_board_top_runs_from_power_on_through_first_light(target):
 
 def test_a_boards_netlist_runs_through_first_light():
     [target] = select_targets("sm8135b", "icebreaker")
-    script = compile_script(target, write_fade(target))
-    assert len(rehearse(target, script, gate_design(target, script)).pads["LEVEL0"]) > 100
+    script = compile_script(target, write_first_light(target))
+    assert len(simulate_board(target, script, gate_design(target, script)).pads["LEVEL0"]) > 100
 
 
 @pytest.mark.parametrize(
@@ -125,13 +125,13 @@ def test_a_boards_netlist_runs_through_first_light():
 )
 def test_a_broken_board_is_caught(tmp_path, file, right, wrong, report):
     [target] = select_targets("sm8135b", "icebreaker")
-    script = compile_script(target, write_fade(target))
+    script = compile_script(target, write_first_light(target))
     design = rtl_design(target, script)
     original = next(source for source in design.sources if source.name == file)
     (tmp_path / file).write_text(original.read_text().replace(right, wrong))
     sources = tuple(tmp_path / file if source is original else source for source in design.sources)
     with pytest.raises(MismatchError, match=report):
-        rehearse(target, script, replace(design, sources=sources))
+        simulate_board(target, script, replace(design, sources=sources))
 
 
 def test_the_suite_passes_on_a_netlist(ledverif):
@@ -166,7 +166,7 @@ def test_flash_hands_the_bitstream_to_the_loader(tmp_path, monkeypatch, status, 
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     assert main(["flash", *SMALLEST]) == ours
     assert Path("options").read_text() == "--board ice40_generic\n"
-    assert Path("loaded").read_bytes() == (PRODUCTS / "bitstream.bin").read_bytes()
+    assert Path("loaded").read_bytes() == (ARTIFACTS / "bitstream.bin").read_bytes()
 
 
 @pytest.mark.parametrize(

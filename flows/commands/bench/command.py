@@ -2,13 +2,10 @@
 
 import argparse
 import json
-import pkgutil
 from collections.abc import Iterator, Mapping
-from importlib import import_module
-from pathlib import Path
 from typing import Any
 
-from ledverif.flows.commands.bench.chip import benchmark_chip
+from ledverif.flows.bench.chip import benchmark_chip
 from ledverif.flows.commands.bench.readers import benchmark_readers
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.models.chips import find_chip, one_name_per_core
@@ -20,13 +17,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    extras = {module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])}
     results: dict[str, dict[str, Any]] = {}
     for name in [args.chip] if args.chip else one_name_per_core():
         chip = find_chip(name)
         results[chip.name] = benchmark_chip(chip, args.quick)
-        if chip.core in extras and not args.quick:
-            results[chip.name] |= import_module(f"{__package__}.{chip.core}").measure()
         print(chip.name, *_lines(results[chip.name]), sep="\n", flush=True)
     _write("bench.json", results)
     if not args.chip and not args.quick:

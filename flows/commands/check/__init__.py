@@ -1,1 +1,1 @@
-"""`ledverif check`: whether a board's outputs are what the model expects from its inputs."""
+"""`ledverif check`. Its verdict comes from `ledverif.scoreboards.fit`."""

@@ -7,13 +7,10 @@ import tempfile
 from pathlib import Path
 
 from ledverif.flows.commands.check import summary
-from ledverif.flows.commands.check.board import Capture
-from ledverif.flows.commands.check.estimates import without_delays
-from ledverif.flows.commands.check.fit import fit
-from ledverif.flows.playback import Progress, run_on_model
+from ledverif.flows.playback import run_on_model
 from ledverif.flows.readers import Recording
 from ledverif.flows.readers.text import UNITS, quote
-from ledverif.flows.readers.wiring import Wire, Wiring
+from ledverif.flows.readers.wiring import Wiring
 from ledverif.flows.reports.findings import DIFFERENT_ANSWERS
 from ledverif.flows.reports.progress import progress_bar
 from ledverif.flows.reports.reporter import Request
@@ -22,6 +19,8 @@ from ledverif.models.chip import Chip
 from ledverif.models.errors import InputError
 from ledverif.models.trace import UNKNOWN, Trace
 from ledverif.models.units import US
+from ledverif.scoreboards.fit.capture import Capture, Probe
+from ledverif.scoreboards.fit.search import fit
 
 _WIDEST_TOLERANCE = 100 * US
 
@@ -42,11 +41,21 @@ def run(args: argparse.Namespace) -> int:
     chip = stimulus.chip
     outputs = _outputs(args.file, chip, recording, wiring)
     print(*describe(args.file, stimulus, recording, wiring), sep="\n", file=sys.stderr)
-    capture = Capture(stimulus, outputs, tolerance)
+    capture = Capture(
+        chip,
+        stimulus.pins,
+        outputs,
+        stimulus.end,
+        stimulus.parts,
+        stimulus.parameters,
+        stimulus.sample_period,
+        tolerance,
+    )
 
     with tempfile.TemporaryDirectory(prefix="ledverif-") as folder, progress_bar(stimulus.end) as progress:
         findings = run_on_model(stimulus, Request(Path(folder)), lambda time: progress(time // 2)).findings
-        lines, faults, edges = _compare(capture, lambda time: progress((stimulus.end + time) // 2))
+        fits = fit(capture, lambda time: progress((stimulus.end + time) // 2))
+    faults, edges = summary.faults(fits), sum(found.edges for found in fits)
     for rule in DIFFERENT_ANSWERS:
         if answer := findings.warnings.pop(rule, None):
             faults.append((answer.time, answer.detail))
@@ -55,27 +64,11 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             f"{args.file}: no output is wrong, but none should change: there is nothing to check"
         )
-    print(*lines, *summary.verdict(faults, edges), sep="\n")
+    print(*summary.lines(fits), *summary.verdict(faults, edges), sep="\n")
     return 1 if faults else 0
 
 
-def _compare(whole: Capture, progress: Progress) -> tuple[list[str], list[tuple[int, str]], int]:
-    """The report's lines, the first disagreement on each clock, and how many edges were compared."""
-    clocks, table, faults, edges = [], [], [], 0
-    for index, capture in enumerate(whole.by_clock()):
-        if capture.host_clocked:
-            capture, delays = without_delays(capture)
-        found = fit(capture) if index else fit(capture, progress)
-        clocks.append(summary.delays(delays) if capture.host_clocked else summary.oscillator(capture, found))
-        clocks.append(summary.allowance(found.capture))
-        table += summary.table(capture, found)
-        edges += found.stretches[-1].edges
-        if wrong := found.disagreement:
-            faults.append((wrong.time, summary.disagreement(capture, wrong)))
-    return clocks + table, faults, edges
-
-
-def _outputs(path: Path, chip: Chip, recording: Recording, wiring: Wiring) -> dict[Wire, Trace]:
+def _outputs(path: Path, chip: Chip, recording: Recording, wiring: Wiring) -> dict[Probe, Trace]:
     """The captured outputs. A chip starts dark, so lights that all start high are taken as active low."""
     wires = [wire for wire in wiring.found if wire.pin in chip.outputs]
     if not wires:
@@ -85,7 +78,10 @@ def _outputs(path: Path, chip: Chip, recording: Recording, wiring: Wiring) -> di
     firsts = {_first_level(recording.channels[wiring.found[wire]]) for wire in lights}
     if firsts - {UNKNOWN} == {1} and wiring.inverted.isdisjoint(lights):
         wiring.inverted.update(lights)
-    return {wire: wiring.trace(wire, recording.channels, undriven=0) for wire in wires}
+    return {
+        Probe(wire.name, wire.pin, wire.bit): wiring.trace(wire, recording.channels, undriven=0)
+        for wire in wires
+    }
 
 
 def _first_level(trace: Trace) -> int:

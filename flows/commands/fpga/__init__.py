@@ -1,1 +1,1 @@
-"""Bitstreams for FPGA boards, and simulations of the board tops. docs/fpga.md is the guide."""
+"""`ledverif fpga`. The work is done in `ledverif.flows.boards`."""

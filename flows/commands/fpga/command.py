@@ -4,13 +4,17 @@ import argparse
 import os
 from concurrent.futures import ThreadPoolExecutor
 
+from ledverif.flows.boards.artifacts import (
+    add_script_arguments,
+    chosen_script,
+    make_artifacts,
+    timing_failure,
+)
 from ledverif.flows.boards.boards import BOARDS, MAIN_BOARDS
+from ledverif.flows.boards.script import Script
+from ledverif.flows.boards.simulation import gate_design, rtl_design, simulate_board
 from ledverif.flows.boards.target import Target, select_targets
-from ledverif.flows.commands.fpga.products import add_script_arguments, chosen_script, make_products
-from ledverif.flows.commands.fpga.rehearsal import gate_design, rehearse, rtl_design
-from ledverif.flows.commands.fpga.script import Script
-from ledverif.flows.commands.fpga.size import HX1K_CELLS, measure_size
-from ledverif.flows.commands.fpga.timing import Timing
+from ledverif.flows.toolchain.size import HX1K_CELLS, core_size
 from ledverif.models.errors import InputError
 from ledverif.models.units import MS, format_time
 from ledverif.scoreboards.checker import MismatchError
@@ -49,13 +53,13 @@ def run(args: argparse.Namespace) -> int:
     if not args.simulate:
         print(f"\nAlone on an iCE40    LUTs  Flip-flops  Logic cells, of an HX1K's {HX1K_CELLS}")
         for core, chip in {target.chip.core: target.chip for target in targets}.items():
-            size = measure_size(chip)
+            size = core_size(chip)
             print(f"{core:19} {size.luts:5} {size.flip_flops:11} {size.logic_cells:12}", flush=True)
     return status
 
 
 def _build(target: Target, script: Script) -> tuple[bool, str]:
-    routed, bitstream = make_products(target, script)
+    routed, bitstream = make_artifacts(target, script)
     if not bitstream:
         return False, timing_failure(target, routed.timing)
     timing = routed.timing
@@ -68,14 +72,9 @@ def _build(target: Target, script: Script) -> tuple[bool, str]:
     return True, "\n".join([*lines, f"  longest path {crossing}{timing.pad_ns:.1f} ns at a pad"])
 
 
-def timing_failure(target: Target, timing: Timing) -> str:
-    log = os.path.relpath(target.folder / "nextpnr.log")
-    return "\n  ".join([f"{target}: timing FAILED, so there is no bitstream; see {log}", *timing.faults])
-
-
 def _simulate(target: Target, script: Script, level: str) -> tuple[bool, str]:
     try:
-        pads = rehearse(target, script, _DESIGNS[level](target, script)).pads
+        pads = simulate_board(target, script, _DESIGNS[level](target, script)).pads
     except MismatchError as error:
         return False, f"FAILED {error}"
     edges, time = sum(map(len, pads.pins.values())), format_time(pads.end // MS * MS)

@@ -1,4 +1,4 @@
-// The AN30259 on a board. flows/boards/sockets.py names the pins, in this order.
+// The AN30259 on a board. tb/an30259/fpga.py names the pins, in this order.
 `default_nettype none
 
 module an30259_socket #(

@@ -1,4 +1,4 @@
-// The AP4202 on a board. flows/boards/sockets.py names the pins, in this order.
+// The AP4202 on a board. tb/ap4202/fpga.py names the pins, in this order.
 `default_nettype none
 
 module ap4202_socket #(

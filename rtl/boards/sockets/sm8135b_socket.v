@@ -1,4 +1,4 @@
-// The SM8135B on a board. flows/boards/sockets.py names the pins, in this order.
+// The SM8135B on a board. tb/sm8135b/fpga.py names the pins, in this order.
 `default_nettype none
 
 module sm8135b_socket #(

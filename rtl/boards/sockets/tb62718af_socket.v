@@ -1,4 +1,4 @@
-// The TB62718AF on a board. flows/boards/sockets.py names the pins, in this order.
+// The TB62718AF on a board. tb/tb62718af/fpga.py names the pins, in this order.
 `default_nettype none
 
 module tb62718af_socket #(

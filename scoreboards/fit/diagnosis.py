@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ledverif.flows.commands.check.attempt import Attempt
-from ledverif.flows.commands.check.board import Capture, Line
 from ledverif.models.trace import Times
+from ledverif.scoreboards.fit.attempt import Attempt
+from ledverif.scoreboards.fit.capture import Capture, Line
 
 _FEWEST_RISES = 3
 
@@ -17,7 +17,7 @@ _FEWEST_RISES = 3
 def most_telling(
     capture: Capture, furthest: Attempt, retry: Callable[[Line], Attempt], rate: float
 ) -> Attempt:
-    """The clock that goes furthest may have bent to fit one wrong pulse, and so blame a sound light.
+    """The clock that goes furthest may have bent to fit one wrong pulse, and so point at a sound light.
 
     The clock at the PWM's `rate` is preferred, if some phase of it puts more rises where the board's are.
     """
@@ -37,10 +37,10 @@ def _rises_in_step(capture: Capture, tried: Attempt) -> int:
 def _lateness_of_rises(capture: Capture, tried: Attempt) -> Times:
     """How much later each rise of the board's lights is than the nearest of the model's."""
     parts = [np.empty(0, np.int64)]
-    for wire in capture.lights:
+    for probe in capture.lights:
         board, model = (
-            capture.outputs[wire].between(tried.start, tried.end).rises(),
-            tried.expected[wire].rises(),
+            capture.outputs[probe].between(tried.start, tried.end).rises(),
+            tried.expected[probe].rises(),
         )
         if len(model):
             parts.append(board - model[np.searchsorted((model[:-1] + model[1:]) // 2, board)])

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ledverif.flows.commands.check.attempt import LONGEST_PULSE, Attempt, matched_rises
-from ledverif.flows.commands.check.board import Capture, Line, Nudge
 from ledverif.models.trace import Times
+from ledverif.scoreboards.fit.attempt import LONGEST_PULSE, Attempt, matched_rises
+from ledverif.scoreboards.fit.capture import Capture, Line, Nudge
 
 Course = Sequence[tuple[int, Line]]
 """The end and the line of each stretch."""
@@ -57,7 +57,7 @@ def other_lines(capture: Capture, best: Attempt, tried: Sequence[Attempt]) -> It
         for other in tried
         if (also := other.disagreement)
         and also.model_edge
-        and (also.wire, also.board_edge) == (wrong.wire, edge)
+        and (also.probe, also.board_edge) == (wrong.probe, edge)
     ]
     other = max(same, key=lambda other: abs(other.line.rate - line.rate), default=best)
     if _miss(other) != miss:
@@ -102,7 +102,7 @@ def slips(
 
 def nudges_before(capture: Capture, time: int) -> Iterator[Nudge]:
     """Other readings of the inputs that the samples allow, the most recent first."""
-    pins, times = capture.stimulus.pins, capture.input_times
+    pins, times = capture.inputs, capture.input_times
     # Two edges in one sample came in either order.
     for name, trace in pins.items():
         for edge in trace.times[: np.searchsorted(trace.times, time + capture.allowance)][-3:].tolist():
@@ -111,7 +111,7 @@ def nudges_before(capture: Capture, time: int) -> Iterator[Nudge]:
     if not capture.cycle:
         return
     # An edge near a tick of the oscillator came before it, or after.
-    small = max(capture.stimulus.sample_period, capture.cycle // 4)
+    small = max(capture.sample_period, capture.cycle // 4)
     shifts = small, -small, capture.allowance, -capture.allowance
     earlier = times[: np.searchsorted(times, time + capture.allowance)][-_FURTHEST_CAUSE:]
     for first, last in _bursts(earlier):

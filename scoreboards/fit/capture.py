@@ -1,4 +1,4 @@
-"""A captured board, and the model run beside it on a guess at the board's clock."""
+"""A captured board, and the model run beside it on a candidate for the board's clock."""
 
 from __future__ import annotations
 
@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ledverif.flows.readers.wiring import Wire
-from ledverif.flows.stimulus import Stimulus
-from ledverif.models.chip import Chip
+from ledverif.models.chip import Chip, Parts, Pin
 from ledverif.models.loop import ClosedLoop
 from ledverif.models.run import powered_up, settle_races
 from ledverif.models.trace import Times, Trace
@@ -25,11 +23,26 @@ _ROOM_FOR_RACES = 3
 
 
 @dataclass(frozen=True)
+class Probe:
+    """One captured bit of an output pin."""
+
+    name: str
+    pin: Pin
+    bit: int
+
+
+@dataclass(frozen=True)
 class Capture:
     """A board's inputs, and its outputs with 1 for lit or active."""
 
-    stimulus: Stimulus
-    outputs: Mapping[Wire, Trace]
+    chip: Chip
+    inputs: Mapping[str, Trace]
+    """Those that were captured, or are tied."""
+    outputs: Mapping[Probe, Trace]
+    end: int
+    parts: Parts
+    parameters: Mapping[str, int]
+    sample_period: int = 0
     tolerance: int = 0
     host_clocked: bool = False
     """These outputs change on the host's edges, whatever the oscillator does."""
@@ -37,36 +50,32 @@ class Capture:
     """The lights show the oscillator's phase."""
 
     @cached_property
-    def chip(self) -> Chip:
-        return self.stimulus.chip
-
-    @cached_property
     def cycle(self) -> int:
         """One period of the core's clock, or 0 if it does not time these outputs."""
-        clock = self.chip.setup(self.stimulus.parameters).clock
+        clock = self.chip.setup(self.parameters).clock
         return clock.period if clock and not self.host_clocked else 0
 
     @cached_property
     def allowance(self) -> int:
         """How far an edge may be from the model's. An input can land on either side of a clock edge."""
         slowest_cycle = round(self.cycle / (1 - self.chip.clock_tolerance))
-        return self.stimulus.sample_period + slowest_cycle + self.tolerance + 2 * NS
+        return self.sample_period + slowest_cycle + self.tolerance + 2 * NS
 
     @cached_property
     def close_allowance(self) -> int:
         """For an edge that no input causes. A whole slow cycle on each side would span a step of duty."""
-        close = self.stimulus.sample_period + _PHASE_ERROR + self.tolerance
+        close = self.sample_period + _PHASE_ERROR + self.tolerance
         return min(close, self.allowance) if self.has_pwm else self.allowance
 
     @cached_property
-    def lights(self) -> list[Wire]:
+    def lights(self) -> list[Probe]:
         """The captured channels, in the chip's order."""
-        by_name = {wire.name: wire for wire in self.outputs}
+        by_name = {probe.name: probe for probe in self.outputs}
         return [by_name[name] for name in self.chip.channels if name in by_name]
 
     @cached_property
     def input_times(self) -> Times:
-        return _merged(self.stimulus.pins.values())
+        return _merged(self.inputs.values())
 
     @cached_property
     def output_times(self) -> Times:
@@ -74,9 +83,9 @@ class Capture:
 
     def by_clock(self) -> list[Capture]:
         """The oscillator's outputs, and the host's: a bit of a read can be shorter than one of its cycles."""
-        groups: dict[bool, dict[Wire, Trace]] = {False: {}, True: {}}
-        for wire, trace in self.outputs.items():
-            groups[bool(wire.pin.delay) or not self.cycle][wire] = trace
+        groups: dict[bool, dict[Probe, Trace]] = {False: {}, True: {}}
+        for probe, trace in self.outputs.items():
+            groups[bool(probe.pin.delay) or not self.cycle][probe] = trace
         return [replace(self, outputs=group, host_clocked=host) for host, group in groups.items() if group]
 
 
@@ -117,13 +126,13 @@ class Twin:
     """The model, as far as it has followed the capture."""
 
     def __init__(self, capture: Capture) -> None:
-        chip, stimulus = capture.chip, capture.stimulus
-        setup = chip.setup(stimulus.parameters)
+        chip = capture.chip
+        setup = chip.setup(capture.parameters)
         self._capture = capture
         self._model = chip.model(setup)
-        self._board = ClosedLoop(chip, setup, stimulus.parts, driven=frozenset(stimulus.pins))
-        first_levels = {name: Trace.constant(trace.initial) for name, trace in stimulus.pins.items()}
-        inputs = powered_up(chip, first_levels, stimulus.parts)
+        self._board = ClosedLoop(chip, setup, capture.parts, driven=frozenset(capture.inputs))
+        first_levels = {name: Trace.constant(trace.initial) for name, trace in capture.inputs.items()}
+        inputs = powered_up(chip, first_levels, capture.parts)
         self._advance(Window(chip.power_on, 0, inputs))
         self._steady = {name: Trace.constant(trace.final) for name, trace in inputs.items()}
         self.time = 0
@@ -152,7 +161,7 @@ class Twin:
     def _inputs(self, end: int, chip_end: int, line: Line, nudges: Collection[Nudge]) -> dict[str, Trace]:
         pins = {}
         nudges = [nudge for nudge in nudges if nudge.end > self.time and nudge.start < end]
-        for name, whole in self._capture.stimulus.pins.items():
+        for name, whole in self._capture.inputs.items():
             trace = whole.between(self.time, end)
             shifts = np.zeros(len(trace), np.int64)
             for nudge in nudges:
@@ -170,7 +179,7 @@ class Twin:
         return outputs
 
 
-def bit_of(pins: Window, wire: Wire) -> Trace:
-    """One wire of the model's outputs."""
-    trace = pins[wire.pin.name]
-    return trace if wire.pin.width == 1 else trace.map(lambda levels: levels >> wire.bit & 1)
+def bit_of(pins: Window, probe: Probe) -> Trace:
+    """A probe's bit of the model's outputs."""
+    trace = pins[probe.pin.name]
+    return trace if probe.pin.width == 1 else trace.map(lambda levels: levels >> probe.bit & 1)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
+from ledverif.flows.boards import constraints
+from ledverif.flows.boards.script import Script
 from ledverif.flows.boards.target import Target
-from ledverif.flows.commands.fpga import constraints
-from ledverif.flows.commands.fpga.script import Script
-from ledverif.flows.commands.fpga.timing import Timing, judge
 from ledverif.flows.toolchain.cache import cached
 from ledverif.flows.toolchain.synthesis import ICE40, synthesize
 from ledverif.flows.toolchain.tools import run_tool
 from ledverif.flows.toolchain.yosys import copy_sources, synth_tool
+from ledverif.scoreboards.fmax import Timing, judge
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """One chip's row of the benchmark."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
-from ledverif.flows.commands.bench.baselines import bare_icarus, bare_verilator, per_cycle_python
-from ledverif.flows.commands.bench.stimulus import Stimulus
+from ledverif.flows.bench.baselines import bare_icarus, bare_verilator, per_cycle_python, plain_cocotb
+from ledverif.flows.bench.workload import Workload
 from ledverif.flows.toolchain.build import build
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.flows.toolchain.design import design_for
@@ -13,7 +16,7 @@ from ledverif.flows.toolchain.simulate import simulate
 from ledverif.models.chip import Chip
 from ledverif.models.units import S
 from ledverif.tb.case import Case, Job, Outcome, bench_of
-from ledverif.tb.cost import Cost, Tape
+from ledverif.tb.cost import Cost, PinRecorder
 
 ROUNDS = 5
 SLOW_CYCLES = 300_000
@@ -23,12 +26,12 @@ SLOW_CYCLES = 300_000
 def benchmark_chip(chip: Chip, quick: bool) -> dict[str, Any]:
     """Speeds are clock cycles for each second of CPU time, so a busy machine disturbs the ratios less."""
     duration = import_module(f"ledverif.tb.{chip.core}.benchmark").DURATION
-    stimulus = Stimulus.of(chip, _run(chip, "verilator", duration, taped=True).observed[0])
-    rivals: dict[str, Callable[[], float]] = {"bare": lambda: stimulus.cycles / bare_verilator(stimulus)}
+    workload = Workload.of(chip, _run(chip, "verilator", duration, recorded=True).observed[0])
+    rivals: dict[str, Callable[[], float]] = {"bare": lambda: workload.cycles / bare_verilator(workload)}
     if not quick:
-        slow = _run(chip, "icarus", SLOW_CYCLES * stimulus.clock.period, taped=True)
-        short = Stimulus.of(chip, slow.observed[0])
-        rivals["tuned"] = lambda: stimulus.cycles / bare_verilator(stimulus, tuned=True)
+        slow = _run(chip, "icarus", SLOW_CYCLES * workload.clock.period, recorded=True)
+        short = Workload.of(chip, slow.observed[0])
+        rivals["tuned"] = lambda: workload.cycles / bare_verilator(workload, tuned=True)
         rivals["python"] = lambda: short.cycles / per_cycle_python(short)
 
     # The benches take turns, so that a slow spell of the machine falls on all of them.
@@ -36,9 +39,9 @@ def benchmark_chip(chip: Chip, quick: bool) -> dict[str, Any]:
     best = dict.fromkeys(rivals, 0.0)
     for _ in range(ROUNDS):
         costs.append(_run(chip, "verilator", duration).value)
-        best = {name: max(best[name], measure()) for name, measure in rivals.items()}
+        best = {name: max(best[name], rival()) for name, rival in rivals.items()}
     cost = min(costs, key=lambda ours: ours.cpu_s)
-    speed = stimulus.cycles / cost.cpu_s
+    speed = workload.cycles / cost.cpu_s
     figures = {
         "vs_bare_loop": speed / best["bare"],
         "cycles_per_s": speed,
@@ -64,18 +67,45 @@ def benchmark_chip(chip: Chip, quick: bool) -> dict[str, Any]:
             "peak_mb_ten_times_as_long": longer.peak_mb,
             "growth": longer.peak_mb / cost.peak_mb,
         },
+        **extra_figures(chip),
     }
 
 
-def run_case(chip: Chip, case: Case, simulator: str = "verilator", taped: bool = False) -> Outcome:
+def extra_figures(chip: Chip) -> dict[str, Any]:
+    """From the chip's `benchmark.py`, and from the first release's hook: `measure()` in `<core>.py` here."""
+    figures: dict[str, Any] = {}
+    if own := getattr(import_module(f"ledverif.tb.{chip.core}.benchmark"), "extra_figures", None):
+        figures |= own(_Runner(chip))
+    if find_spec(hook := f"{__package__}.{chip.core}"):
+        figures |= import_module(hook).measure()
+    return figures
+
+
+@dataclass
+class _Runner:
+    chip: Chip
+    rounds: int = ROUNDS
+
+    def on_our_bench(self, case: Case) -> Any:
+        return run_case(self.chip, case).value
+
+    def on_plain_cocotb(self, case: Case, module: str) -> Any:
+        return plain_cocotb(design_for(self.chip, case), module, case.arguments, _folder(self.chip))
+
+
+def _folder(chip: Chip) -> Path:
+    return build_root() / "bench" / chip.name
+
+
+def run_case(chip: Chip, case: Case, simulator: str = "verilator", recorded: bool = False) -> Outcome:
     """Run a case that has to pass."""
-    job = Job(chip.name, [case], observers=[Tape] if taped else [])
-    [outcome] = simulate(build(design_for(chip, case), simulator), job, build_root() / "bench" / chip.name)
+    job = Job(chip.name, [case], observers=[PinRecorder] if recorded else [])
+    [outcome] = simulate(build(design_for(chip, case), simulator), job, _folder(chip))
     if outcome.error:
         raise AssertionError(f"the benchmark of {chip.name} failed:\n{outcome.error}")
     return outcome
 
 
-def _run(chip: Chip, simulator: str, duration: int, taped: bool = False) -> Outcome:
+def _run(chip: Chip, simulator: str, duration: int, recorded: bool = False) -> Outcome:
     case = Case("benchmark", "ledverif.tb.cost:timed", bench_of(chip.core), {"duration": duration})
-    return run_case(chip, case, simulator, taped)
+    return run_case(chip, case, simulator, recorded)

@@ -6,10 +6,16 @@ import shutil
 import subprocess
 import sys
 
+from ledverif.flows.boards.artifacts import (
+    add_script_arguments,
+    chosen_script,
+    make_artifacts,
+    pinout,
+    timing_failure,
+)
 from ledverif.flows.boards.boards import BOARDS
 from ledverif.flows.boards.target import select_targets
-from ledverif.flows.commands.fpga.command import timing_failure
-from ledverif.flows.commands.fpga.products import add_script_arguments, chosen_script, make_products, pinout
+from ledverif.models.chips import CORES
 from ledverif.models.errors import InputError
 
 
@@ -21,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if not args.chip or not args.board:
-        raise InputError("name one chip and one board, as in: make flash CHIP=an30259a BOARD=icebreaker")
+        example = f"make flash CHIP={next(iter(CORES))} BOARD=icebreaker"
+        raise InputError(f"name one chip and one board, as in: {example}")
     [target] = select_targets(args.chip, args.board)
     if not (loader := shutil.which("openFPGALoader")):
         install = "brew install" if sys.platform == "darwin" else "sudo apt-get install"
@@ -29,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
             f"openFPGALoader is not on PATH; install it with: {install} openfpgaloader "
             "(for other systems, see https://trabucayre.github.io/openFPGALoader)"
         )
-    routed, bitstream = make_products(target, chosen_script(target, args))
+    routed, bitstream = make_artifacts(target, chosen_script(target, args))
     if not bitstream:
         print(timing_failure(target, routed.timing))
         return 1

@@ -6,10 +6,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ledverif.flows.commands.fpga.constraints import ClockNet
-
 CROSSING_NS = 40
 """For a path from one clock to another: the AP4202's tCLW, from the last rise of CLK to that of LAT."""
+
+
+@dataclass(frozen=True)
+class ClockNet:
+    name: str
+    """`board`, or the core's port."""
+    mhz: float
+    aliases: tuple[str, ...]
+    """All of its names in the netlist."""
 
 
 @dataclass(frozen=True)

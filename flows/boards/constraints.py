@@ -1,23 +1,14 @@
 """The files that tell nextpnr where the pins are and how fast the clocks run."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from ledverif.flows.boards.target import Target
 from ledverif.flows.toolchain.tools import BuildError
+from ledverif.scoreboards.fmax import ClockNet
 
 _CORE = "u_bringup.u_socket.u_core"
 _CLOCK_PORTS = ("C", "CLK", "RCLK", "CLKA", "CLKB")
-
-
-@dataclass(frozen=True)
-class ClockNet:
-    name: str
-    """`board`, or the core's port."""
-    mhz: float
-    aliases: tuple[str, ...]
-    """All of its names in the netlist."""
 
 
 def core_clock_nets(target: Target) -> dict[str, str]:
@@ -38,7 +29,7 @@ def find_clocks(target: Target, top: Mapping[str, Any]) -> list[ClockNet]:
     for bit in sorted(_clock_bits(top)):
         known = [rates[name] for name in aliases[bit] if name in rates]
         if not known:
-            raise BuildError(f"{target}: {aliases[bit][0]} is a clock, but sockets.py gives it no rate")
+            raise BuildError(f"{target}: {aliases[bit][0]} is a clock, but its socket gives it no rate")
         clocks.append(ClockNet(*known[0], tuple(aliases[bit])))
     return sorted(clocks, key=lambda clock: list(rates.values()).index((clock.name, clock.mhz)))
 

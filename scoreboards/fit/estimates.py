@@ -1,4 +1,4 @@
-"""First guesses, from the start of a capture: the oscillator's rate, or the outputs' delay."""
+"""First estimates, from the start of a capture: the oscillator's rate, or the outputs' delay."""
 
 from __future__ import annotations
 
@@ -7,12 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ledverif.flows.commands.check.board import Capture, Line, Twin, bit_of
-from ledverif.flows.readers.wiring import Wire
 from ledverif.models.clock import NEVER
 from ledverif.models.trace import Times, Trace
 from ledverif.models.units import NS, S
 from ledverif.models.window import Window
+from ledverif.scoreboards.fit.capture import Capture, Line, Probe, Twin, bit_of
 
 _ENOUGH_EDGES = 4000
 _FEWEST_PERIODS = 3
@@ -22,22 +21,22 @@ _LONGEST_DELAY = 250 * NS
 """From a clock pin to an output pin. The slowest that a datasheet gives is 200 ns."""
 
 
-def expected_outputs(capture: Capture, run: Iterable[Window], most_edges: int) -> dict[Wire, Trace]:
+def expected_outputs(capture: Capture, run: Iterable[Window], most_edges: int) -> dict[Probe, Trace]:
     """The model's outputs, until a run ends or some light has had this many edges."""
-    pieces: dict[Wire, list[Trace]] = {wire: [] for wire in capture.outputs}
+    pieces: dict[Probe, list[Trace]] = {probe: [] for probe in capture.outputs}
     counts = dict.fromkeys(capture.outputs, 0)
     for window in run:
-        for wire, part in pieces.items():
-            part.append(bit_of(window, wire))
-            counts[wire] += len(part[-1])
-        if max((counts[wire] for wire in capture.lights), default=0) > most_edges:
+        for probe, part in pieces.items():
+            part.append(bit_of(window, probe))
+            counts[probe] += len(part[-1])
+        if max((counts[probe] for probe in capture.lights), default=0) > most_edges:
             break
-    return {wire: Trace.join(part) for wire, part in pieces.items()}
+    return {probe: Trace.join(part) for probe, part in pieces.items()}
 
 
 def rate_from_pwm(capture: Capture) -> float | None:
     """The model's PWM period over the board's, or None if there is no PWM that the oscillator times."""
-    periods = _periods([capture.outputs[wire] for wire in capture.lights])
+    periods = _periods([capture.outputs[probe] for probe in capture.lights])
     if len(periods) < _FEWEST_PERIODS:
         return None
     # A period that the inputs set, as when the host blinks a light, differs between two rates of the chip.
@@ -54,7 +53,7 @@ def rate_from_pwm(capture: Capture) -> float | None:
 
 
 def _exact_cycle(capture: Capture) -> float:
-    clock = capture.chip.setup(capture.stimulus.parameters).clock
+    clock = capture.chip.setup(capture.parameters).clock
     assert clock
     return S / clock.hz
 
@@ -65,10 +64,8 @@ def _periods(lights: list[Trace]) -> Times:
 
 
 def _periods_in_cycles(capture: Capture, rate: float) -> Times:
-    expected = expected_outputs(
-        capture, Twin(capture).run(capture.stimulus.end, Line(0, 0, rate)), _ENOUGH_EDGES
-    )
-    periods = _periods([expected[wire] for wire in capture.lights])
+    expected = expected_outputs(capture, Twin(capture).run(capture.end, Line(0, 0, rate)), _ENOUGH_EDGES)
+    periods = _periods([expected[probe] for probe in capture.lights])
     cycles: Times = np.rint(periods * rate / _exact_cycle(capture)).astype(np.int64)
     return cycles
 
@@ -79,13 +76,14 @@ def without_delays(capture: Capture) -> tuple[Capture, dict[str, int]]:
     end = int(times[min(_ENOUGH_EDGES, len(times) - 1)]) + 1 if len(times) else 1
     expected = expected_outputs(capture, Twin(capture).run(end, Line(0, 0, 1.0)), _ENOUGH_EDGES)
     delays = {}
-    for pin in dict.fromkeys(wire.pin for wire in capture.outputs):
-        wires = [wire for wire in capture.outputs if wire.pin == pin]
-        rises = [(expected[wire].rises(), capture.outputs[wire].between(0, end).rises()) for wire in wires]
+    for pin in dict.fromkeys(probe.pin for probe in capture.outputs):
+        probes = [probe for probe in capture.outputs if probe.pin == pin]
+        rises = [
+            (expected[probe].rises(), capture.outputs[probe].between(0, end).rises()) for probe in probes
+        ]
         delays[pin.name] = _delay(rises, capture.allowance)
-    outputs = {wire: trace.shifted(-delays[wire.pin.name]) for wire, trace in capture.outputs.items()}
-    stimulus = replace(capture.stimulus, end=max(capture.stimulus.end - max(delays.values()), 1))
-    return replace(capture, stimulus=stimulus, outputs=outputs), delays
+    outputs = {probe: trace.shifted(-delays[probe.pin.name]) for probe, trace in capture.outputs.items()}
+    return replace(capture, end=max(capture.end - max(delays.values()), 1), outputs=outputs), delays
 
 
 def _delay(rises: Sequence[tuple[Times, Times]], allowance: int) -> int:

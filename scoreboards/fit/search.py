@@ -7,17 +7,17 @@ samples, makes the model give every edge. Only the clock and the inputs' instant
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ledverif.flows.commands.check.attempt import LONGEST_PULSE, Attempt, Disagreement, attempt, begin
-from ledverif.flows.commands.check.blame import most_telling
-from ledverif.flows.commands.check.board import Capture, Line, Nudge
-from ledverif.flows.commands.check.estimates import PLAUSIBLE, rate_from_pwm
-from ledverif.flows.commands.check.guesses import Course, nudges_before, other_lines, refined, slips
 from ledverif.models.units import MS
+from ledverif.scoreboards.fit.attempt import LONGEST_PULSE, Attempt, Disagreement, attempt, begin
+from ledverif.scoreboards.fit.candidates import Course, nudges_before, other_lines, refined, slips
+from ledverif.scoreboards.fit.capture import Capture, Line, Nudge
+from ledverif.scoreboards.fit.diagnosis import most_telling
+from ledverif.scoreboards.fit.estimates import PLAUSIBLE, rate_from_pwm, without_delays
 
 _WANDER = 0.01
 """How far the oscillator may stray, in one capture, from the rate that the first PWM shows."""
@@ -43,13 +43,34 @@ class Fit:
     pwm_rate: float | None
     needed_rate: float | None = None
     """After a disagreement: the oscillator that the board seems to have, where that can be told."""
+    delays: Mapping[str, int] = field(default_factory=dict)
+    """For outputs that the host clocks: the delay that each pin shows."""
 
     @property
     def disagreement(self) -> Disagreement | None:
         return self.stretches[-1].disagreement
 
+    @property
+    def edges(self) -> int:
+        """How many of the model's were compared."""
+        return self.stretches[-1].edges
 
-def fit(capture: Capture, progress: Callable[[int], object] = lambda time: None) -> Fit:
+
+def fit(whole: Capture, progress: Callable[[int], object]) -> list[Fit]:
+    """A fit for each clock that times some captured output. The board passes if none has a disagreement."""
+    fits = []
+    for capture in whole.by_clock():
+        capture, delays = without_delays(capture) if capture.host_clocked else (capture, {})
+        fits.append(replace(_fit_one_clock(capture, progress), delays=delays))
+        progress = _unwatched
+    return fits
+
+
+def _unwatched(time: int) -> None:
+    pass
+
+
+def _fit_one_clock(capture: Capture, progress: Callable[[int], object]) -> Fit:
     measured = rate_from_pwm(capture) if capture.cycle else None
     pwm_rate = measured if measured and 1 / PLAUSIBLE < measured < PLAUSIBLE else None
     capture = replace(capture, has_pwm=bool(pwm_rate))
@@ -63,7 +84,7 @@ def fit(capture: Capture, progress: Callable[[int], object] = lambda time: None)
 def _rate_out_of_range(capture: Capture, reach: float) -> float | None:
     """With no PWM to measure: whether an oscillator that is too slow, or too fast, explains it all."""
     for rates in ((1 / _FURTHEST, 1 - reach), (1 + reach, _FURTHEST)):
-        found = _Follower(capture, None, rates).follow(lambda time: None)
+        found = _Follower(capture, None, rates).follow(_unwatched)
         if not found.disagreement:
             return float(np.median([stretch.line.rate for stretch in found.stretches[1:]]))
     return None
@@ -81,8 +102,8 @@ class _Follower:
 
     def follow(self, progress: Callable[[int], object]) -> Fit:
         line = Line(0, _LEAD_IN if self._capture.cycle else 0, self._rate)
-        seeds, edges, limit = [line], _FIRST_EDGES, self._capture.stimulus.end
-        while (start := self._done[-1].end) < self._capture.stimulus.end:
+        seeds, edges, limit = [line], _FIRST_EDGES, self._capture.end
+        while (start := self._done[-1].end) < self._capture.end:
             shortest = self._end_after(start, 1)
             end = max(min(self._end_after(start, edges), limit), shortest)
             thorough = end == shortest or not start
@@ -108,7 +129,7 @@ class _Follower:
                 break
             progress(best.end)
             edges = min(4 * edges, _MOST_EDGES) if limit > end == best.end else 1
-            limit = self._capture.stimulus.end
+            limit = self._capture.end
             # Only PWM shows the rate. Any other stretch agrees over a range of rates.
             usual = replace(best.line.at(best.end), rate=self._rate if self._pwm_rate else best.line.rate)
             if (line := refined(self._capture, best)).rate != best.line.rate:
@@ -117,7 +138,7 @@ class _Follower:
         return Fit(self._capture, self._done, self._nudges, self._pwm_rate)
 
     def _to_report(self, best: Attempt) -> Attempt:
-        """No guess agrees, so all that is left is to describe the fault well."""
+        """No candidate agrees, so all that is left is to describe the fault well."""
         capture, after = self._capture, self._done[-1]
 
         def retry(line: Line, end: int = best.end) -> Attempt:
@@ -127,7 +148,7 @@ class _Follower:
             best = most_telling(capture, best, retry, self._rate)
         if best.disagreement and best.disagreement.model_edge is None:
             # The model's edge may lie just past the stretch.
-            longer = retry(best.line, capture.stimulus.end)
+            longer = retry(best.line, capture.end)
             return longer if longer.disagreement else best
         return best
 
@@ -136,12 +157,12 @@ class _Follower:
         capture, times = self._capture, self._capture.output_times
         last = np.searchsorted(times, start) + edges - 1
         if last >= len(times):
-            return capture.stimulus.end
+            return capture.end
         reached = [int(times[last]), int(times[last - edges + 1]) + _LEAST_CYCLES * capture.cycle]
         if not start:
-            lit = [int(trace.times[0]) for wire in capture.lights if len(trace := capture.outputs[wire])]
+            lit = [int(trace.times[0]) for probe in capture.lights if len(trace := capture.outputs[probe])]
             reached.append(min(lit, default=0) + _LEAST_CYCLES * capture.cycle)
-        return min(max(reached) + 2 * capture.allowance, capture.stimulus.end)
+        return min(max(reached) + 2 * capture.allowance, capture.end)
 
     def _end_before(self, time: int) -> int:
         """Just after an edge, so that a long dark time stays in one stretch with the edges that end it."""
@@ -162,7 +183,7 @@ class _Follower:
     def _next_edge(self, time: int) -> int:
         times = self._capture.output_times
         index = np.searchsorted(times, time, "right")
-        return int(times[index]) if index < len(times) else self._capture.stimulus.end
+        return int(times[index]) if index < len(times) else self._capture.end
 
     def _search(self, after: Attempt, end: int, seeds: Sequence[Line], tries: int) -> list[Attempt]:
         """Attempts, until one agrees."""

@@ -1,4 +1,4 @@
-"""Comparing a stretch of the capture with the model, on one guess at the clock."""
+"""Comparing a stretch of the capture with the model, on one candidate for the clock."""
 
 from __future__ import annotations
 
@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ledverif.flows.commands.check.board import Capture, Line, Nudge, Twin, bit_of
-from ledverif.flows.readers.wiring import Wire
 from ledverif.models.clock import NEVER
 from ledverif.models.trace import Times, Trace, Values
+from ledverif.scoreboards.fit.capture import Capture, Line, Nudge, Probe, Twin, bit_of
 
 LONGEST_PULSE = 900
 _LONGEST_LATENCY = 16
@@ -19,10 +18,10 @@ _LONGEST_LATENCY = 16
 
 @dataclass(frozen=True)
 class Disagreement:
-    """From `time`, the model has `wire` at `expected`, and the board does not."""
+    """From `time`, the model has `probe` at `expected`, and the board does not."""
 
     time: int
-    wire: Wire
+    probe: Probe
     expected: int
     model_edge: int | None
     board_edge: int | None
@@ -37,7 +36,7 @@ class Attempt:
     end: int
     line: Line
     twin: Twin
-    expected: Mapping[Wire, Trace]
+    expected: Mapping[Probe, Trace]
     edges: int
     """How many the model has made since the power-up, on the captured outputs."""
     disagreement: Disagreement | None
@@ -53,39 +52,41 @@ def attempt(capture: Capture, after: Attempt, end: int, line: Line, nudges: Coll
     twin = after.twin.copy()
     overlap, longest = 2 * capture.allowance, LONGEST_PULSE * capture.cycle
     leap = int(line.back(twin.chip_time)) - after.end
-    pieces: dict[Wire, list[Trace]] = {wire: [] for wire in capture.outputs}
+    pieces: dict[Probe, list[Trace]] = {probe: [] for probe in capture.outputs}
     latest = dict(after.expected)
     found: list[Disagreement] = []
     edges = after.edges
     for window in twin.run(end, line, nudges):
         # A difference that began just before this window is measured from where it began.
         start = max(window.start - overlap, 0)
-        for wire, board in capture.outputs.items():
-            expected = bit_of(window, wire)
+        for probe, board in capture.outputs.items():
+            expected = bit_of(window, probe)
             edges += len(expected)
-            if enable := [pin for name, pin in window.pins.items() if name == f"{wire.pin.name}_OE"]:
+            if enable := [pin for name, pin in window.pins.items() if name == f"{probe.pin.name}_OE"]:
                 released = board.between(window.start, window.end)
                 expected = Trace.combine(np.where, enable[0], expected, released)
-            pieces[wire].append(expected)
-            earlier = latest.get(wire, Trace.constant(expected.initial)).between(start - longest, NEVER)
-            latest[wire] = Trace.join([earlier, expected])
-            found += _first_disagreement(capture, wire, latest[wire].between(start, NEVER), start, window.end)
-            if capture.cycle and wire in capture.lights:
-                found += _first_wrong_width(capture, wire, latest[wire], window.start, leap)
+            pieces[probe].append(expected)
+            earlier = latest.get(probe, Trace.constant(expected.initial)).between(start - longest, NEVER)
+            latest[probe] = Trace.join([earlier, expected])
+            found += _first_disagreement(
+                capture, probe, latest[probe].between(start, NEVER), start, window.end
+            )
+            if capture.cycle and probe in capture.lights:
+                found += _first_wrong_width(capture, probe, latest[probe], window.start, leap)
         leap = 0
         if found:
             break
     first = min(found, key=lambda disagreement: disagreement.time, default=None)
     return Attempt(
-        after.end, end, line, twin, {wire: Trace.join(part) for wire, part in pieces.items()}, edges, first
+        after.end, end, line, twin, {probe: Trace.join(part) for probe, part in pieces.items()}, edges, first
     )
 
 
 def _first_disagreement(
-    capture: Capture, wire: Wire, model: Trace, start: int, end: int
+    capture: Capture, probe: Probe, model: Trace, start: int, end: int
 ) -> list[Disagreement]:
     """The first time that one is high and the other low: for longer than the allowance, or with no cause."""
-    board, allowance = capture.outputs[wire], capture.allowance
+    board, allowance = capture.outputs[probe], capture.allowance
     excess = Trace.combine(np.subtract, model, board.between(start, end))
     bounds = np.concatenate(([start], excess.times, [end]))
     firsts, lengths = bounds[:-1], np.diff(bounds)
@@ -99,11 +100,11 @@ def _first_disagreement(
     if not len(wrong):
         return []
     time, expected = int(bounds[wrong[0]]), int(excess.levels[wrong[0]] > 0)
-    return [Disagreement(time, wire, expected, _first_from(model, time), _first_from(board, time))]
+    return [Disagreement(time, probe, expected, _first_from(model, time), _first_from(board, time))]
 
 
 def _first_wrong_width(
-    capture: Capture, wire: Wire, model: Trace, start: int, leap: int
+    capture: Capture, probe: Probe, model: Trace, start: int, leap: int
 ) -> list[Disagreement]:
     """Both ends of a PWM pulse get one allowance between them, so no phase can split an error in two.
 
@@ -115,7 +116,7 @@ def _first_wrong_width(
     if not len(starts):
         return []
     allowance, longest = capture.allowance, LONGEST_PULSE * capture.cycle
-    board = capture.outputs[wire].between(int(starts[0]) - allowance, int(starts[-1]) + 2 * longest)
+    board = capture.outputs[probe].between(int(starts[0]) - allowance, int(starts[-1]) + 2 * longest)
     board_starts, board_widths = board.pulses()
     if not len(board_starts):
         return []
@@ -126,7 +127,7 @@ def _first_wrong_width(
     for index in np.flatnonzero(wrong & (widths < longest)):
         fall, board_fall = int(starts[index] + widths[index]), int(board_starts[index] + board_widths[index])
         if not _follows_an_input(capture, np.array([starts[index], fall])).any():
-            return [Disagreement(min(fall, board_fall), wire, int(fall > board_fall), fall, board_fall)]
+            return [Disagreement(min(fall, board_fall), probe, int(fall > board_fall), fall, board_fall)]
     return []
 
 
@@ -149,9 +150,9 @@ def matched_rises(capture: Capture, tried: Attempt) -> tuple[Times, Times]:
     """
     end = tried.disagreement.time if tried.disagreement else tried.end
     times, lateness = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    for wire in capture.lights:
-        board = capture.outputs[wire].between(tried.start, end).rises()
-        model = np.append(tried.expected[wire].rises(), NEVER)
+    for probe in capture.lights:
+        board = capture.outputs[probe].between(tried.start, end).rises()
+        model = np.append(tried.expected[probe].rises(), NEVER)
         late = model[np.searchsorted(model, board - capture.allowance)] - board
         times.append(board[late <= capture.allowance])
         lateness.append(late[late <= capture.allowance])

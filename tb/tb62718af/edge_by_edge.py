@@ -1,12 +1,12 @@
 """An ordinary cocotb test that loads a TB62718AF panel. Python drives every edge, and runs no model."""
 
 import json
+import pickle
 import time
 from pathlib import Path
 from typing import Any
 
 import cocotb
-import numpy as np
 from cocotb.triggers import Timer
 
 
@@ -38,9 +38,9 @@ async def load(dut: Any, frames: list[list[int]], outputs: list[Any]) -> float:
 
 @cocotb.test
 async def load_with_and_without_checks(dut: Any) -> None:
-    frames = np.load("frames.npy").tolist()
+    frames = pickle.loads(Path("arguments.pickle").read_bytes())["frames"].tolist()
     chips = len(frames[0]) // 16
     dut.doe_i.value = (1 << chips) - 1
     outputs = [dut.g_chip[chip].u_core.po_data_o for chip in range(chips)]
     times = [await load(dut, frames, outputs), await load(dut, frames, [])]
-    Path("edge_by_edge.json").write_text(json.dumps(times))
+    Path("result.json").write_text(json.dumps(times))

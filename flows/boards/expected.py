@@ -1,17 +1,17 @@
 """What a board's pads and lamps should do, from the reference model alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ledverif.flows.boards.script import Script
 from ledverif.flows.boards.target import Target
-from ledverif.flows.commands.fpga.script import Script
 from ledverif.models.clock import Clock
 from ledverif.models.run import windows
 from ledverif.models.trace import Trace
-from ledverif.models.warning import ChipWarning
 from ledverif.models.window import Window
+from ledverif.scoreboards.board import Expected
 from ledverif.scoreboards.checker import Checker
 
 POWERED = 1023
@@ -29,16 +29,6 @@ class Surroundings:
     heat: Trace
     press: int
     end: int
-
-
-@dataclass(frozen=True)
-class Expected:
-    clock: Clock
-    """The board's, on the model's time axis."""
-    pads: Window
-    lamps: Mapping[str, Trace]
-    """From 0 to 1."""
-    warnings: Sequence[ChipWarning]
 
 
 def unattended(target: Target, script: Script) -> Surroundings:

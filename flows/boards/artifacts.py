@@ -2,18 +2,20 @@
 
 import argparse
 import json
+import os
 import shutil
 import sys
 from dataclasses import asdict
 from pathlib import Path
 
+from ledverif.flows.boards.bitstream import Routed, place_and_route
+from ledverif.flows.boards.expected import BUTTON_TICKS, expect, unattended
+from ledverif.flows.boards.first_light import write_first_light
+from ledverif.flows.boards.pin_table import write_pin_table
+from ledverif.flows.boards.script import Script, compile_script
 from ledverif.flows.boards.target import Target
-from ledverif.flows.commands.fpga.bitstream import Routed, place_and_route
-from ledverif.flows.commands.fpga.expected import BUTTON_TICKS, expect, unattended
-from ledverif.flows.commands.fpga.fades import write_fade
-from ledverif.flows.commands.fpga.pin_table import write_pin_table
-from ledverif.flows.commands.fpga.script import Script, compile_script
 from ledverif.models.errors import InputError
+from ledverif.scoreboards.fmax import Timing
 
 
 def add_script_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,10 +29,10 @@ def add_script_arguments(parser: argparse.ArgumentParser) -> None:
 def chosen_script(target: Target, args: argparse.Namespace) -> Script:
     if args.script and not args.chip:
         raise InputError("--script needs --chip")
-    return compile_script(target, args.script or write_fade(target), args.pin, args.tie)
+    return compile_script(target, args.script or write_first_light(target), args.pin, args.tie)
 
 
-def make_products(target: Target, script: Script) -> tuple[Routed, Path | None]:
+def make_artifacts(target: Target, script: Script) -> tuple[Routed, Path | None]:
     """Gives the bitstream's place too. If the build fails there is none, and no older one is left."""
     target.folder.mkdir(parents=True, exist_ok=True)
     for stale in target.folder.glob("bitstream.*"):
@@ -44,6 +46,11 @@ def make_products(target: Target, script: Script) -> tuple[Routed, Path | None]:
     (target.folder / "pinout.txt").write_text(pinout(target))
     _write_expected(target, script)
     return routed, Path(shutil.copy(routed.bitstream, target.folder))
+
+
+def timing_failure(target: Target, timing: Timing) -> str:
+    log = os.path.relpath(target.folder / "nextpnr.log")
+    return "\n  ".join([f"{target}: timing FAILED, so there is no bitstream; see {log}", *timing.faults])
 
 
 def pinout(target: Target) -> str:

@@ -1,34 +1,28 @@
-"""Simulating a board top from power-on, and judging it by its pads and LEDs alone.
+"""Simulating a board top from power-on, for the scoreboard of its pads and LEDs.
 
 A host outside sends the start of the script, the heat button is pressed, and then comes first light.
 """
 
 import re
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ledverif.flows.boards.bitstream import synthesize_board
+from ledverif.flows.boards.expected import BUTTON_TICKS, POWERED, Surroundings, expect
+from ledverif.flows.boards.script import Script
 from ledverif.flows.boards.target import Target
-from ledverif.flows.commands.fpga.bitstream import synthesize_board
-from ledverif.flows.commands.fpga.expected import BUTTON_TICKS, POWERED, Expected, Surroundings, expect
-from ledverif.flows.commands.fpga.script import Script
 from ledverif.flows.toolchain.build import compile_verilator
 from ledverif.flows.toolchain.cache import cached
 from ledverif.flows.toolchain.design import Design
 from ledverif.flows.toolchain.tools import package_folder, run_tool
 from ledverif.models.clock import Clock
 from ledverif.models.trace import Times, Trace
-from ledverif.models.units import format_time
-from ledverif.models.window import Window
-from ledverif.scoreboards.checker import MismatchError
-from ledverif.scoreboards.compare import first_difference
+from ledverif.scoreboards.board import Expected, compare_lamps, compare_pads
 
 HARNESS = package_folder("ledverif.tb") / "boards"
-LAMP_CYCLES = 12
-"""How far an LED's count of lit cycles may be out: its dimmers' delays, and what each still owes."""
 
 Table = NDArray[np.int64]
 
@@ -69,7 +63,7 @@ def _harnessed(target: Target, sources: tuple[Path, ...], defines: tuple[str, ..
     )
 
 
-def rehearse(target: Target, script: Script, design: Design, seed: int = 1) -> Expected:
+def simulate_board(target: Target, script: Script, design: Design, seed: int = 1) -> Expected:
     """Raises `MismatchError` unless every pad is right at every instant, and every LED in every 10 ms."""
     outside = _surroundings(target, script)
     expected = expect(target, script, outside)
@@ -85,8 +79,8 @@ def rehearse(target: Target, script: Script, design: Design, seed: int = 1) -> E
         header = np.fromfile(folder / "header.bin", np.int64).reshape(-1, 2)
         lit = np.fromfile(folder / "leds.bin", np.int64).reshape(len(rows), -1)
 
-    _compare_pads(target, expected, header)
-    _compare_lamps(target, expected, glances, lit[np.searchsorted(rows[:, 0], glances)])
+    compare_pads(str(target), expected, _pads(target, expected, header))
+    compare_lamps(str(target), expected, glances, lit[np.searchsorted(rows[:, 0], glances)])
     return expected
 
 
@@ -103,7 +97,7 @@ def _surroundings(target: Target, script: Script) -> Surroundings:
         # While the script resets the chip, the host tugs at every input. Only open-drain ones may follow.
         tugs = Trace.of(sent.final, start + np.array([10, 20, 30]), [0, 1, target.pull(pad) or 0])
         host[pad.name] = Trace.join([sent, tugs])
-    # An output's pull keeps changing sides, which tells a pad that floats from one that is driven.
+    # An output's pull keeps flipping, which tells a pad that floats from one that is driven.
     flips = np.arange(500, end, ms * 7 // 10)
     host |= {pad.name: Trace.of(0, flips, np.arange(len(flips)) + 1 & 1) for pad in target.pads[len(host) :]}
     return Surroundings(host, Trace.of(0, [heat, heat + ms], [1, 0]), press, end)
@@ -119,26 +113,10 @@ def _host_rows(target: Target, outside: Surroundings, glances: Times) -> Table:
     return np.stack([ticks, host, play.at(ticks), outside.heat.at(ticks)], axis=1).astype(np.int64)
 
 
-def _compare_pads(target: Target, expected: Expected, header: Table) -> None:
+def _pads(target: Target, expected: Expected, header: Table) -> dict[str, Trace]:
     times = Clock(2 * expected.clock.hz, expected.clock.start).time_of(header[:, 0])
     word = Trace(int(header[0, 1]), times[1:], header[1:, 1]).between(0, expected.pads.end)
-    seen: Mapping[str, Trace] = {
+    return {
         pad.name: Trace.of(word.initial >> bit & 1, word.times, word.values >> bit & 1)
         for bit, pad in enumerate(target.pads)
     }
-    if difference := first_difference(expected.pads.pins, Window(0, expected.pads.end, seen)):
-        raise MismatchError(f"{target}: {format_time(difference.time)} after power-on, pad {difference}")
-
-
-def _compare_lamps(target: Target, expected: Expected, glances: Times, lit: Table) -> None:
-    times = expected.clock.fall_of(glances).tolist()
-    for led in range(len(target.board.leds)):
-        name = target.lamps[led] if led < len(target.lamps) else "no channel"
-        lamp = expected.lamps.get(name, Trace.constant(0))
-        for index, (cycles, seen) in enumerate(zip(np.diff(glances), np.diff(lit[:, led]), strict=True)):
-            wanted = cycles * lamp.mean(times[index], times[index + 1])
-            if abs(seen - wanted) > LAMP_CYCLES:
-                raise MismatchError(
-                    f"{target}: from {format_time(times[index])} after power-on, LED {led} ({name}) "
-                    f"was lit for {seen} of {cycles} cycles, not {wanted:.0f}"
-                )

@@ -15,7 +15,7 @@ from ledverif.models.window import Window
 
 
 @dataclass(frozen=True)
-class Stimulus:
+class Workload:
     """Time is stretched to give the clock a whole, even `period`. Rising edge n is at n + 1 periods."""
 
     chip_name: str
@@ -28,24 +28,24 @@ class Stimulus:
     outputs: Mapping[Pin, Trace]
 
     @staticmethod
-    def of(chip: Chip, tape: Window) -> Stimulus:
-        [(clock_port, clock)] = tape.clocks.items()
+    def of(chip: Chip, window: Window) -> Workload:
+        [(clock_port, clock)] = window.clocks.items()
         period = clock.period + clock.period % 2
 
         def stretch(trace: Trace) -> Trace:
             cycle = clock.first_after(trace.times)
             return Trace(trace.initial, cycle * period + trace.times - clock.time_of(cycle - 1), trace.values)
 
-        ports = _by_port(tape, (pin for pin in chip.inputs if pin.port != clock_port))
+        ports = _by_port(window, (pin for pin in chip.inputs if pin.port != clock_port))
         ports = {port: stretch(trace) for port, trace in ports.items()}
         changes = sorted((time, port, value) for port, trace in ports.items() for time, value in trace)
         first = min(changes[0][0], 0) - 10
         reset = chip.pin(chip.reset)
         power_up = [(first, port, trace.initial) for port, trace in ports.items()]
         power_up += [(first + 1, reset.port, 1), (first + 2, reset.port, 0)]
-        outputs = {pin: stretch(tape[pin.name]) for pin in chip.outputs if not pin.gated_clock}
-        cycles = clock.first_after(tape.end - 1)
-        return Stimulus(chip.name, clock_port, clock, cycles, period, tuple(power_up + changes), outputs)
+        outputs = {pin: stretch(window[pin.name]) for pin in chip.outputs if not pin.gated_clock}
+        cycles = clock.first_after(window.end - 1)
+        return Workload(chip.name, clock_port, clock, cycles, period, tuple(power_up + changes), outputs)
 
     @property
     def chip(self) -> Chip:
@@ -56,9 +56,9 @@ class Stimulus:
         return sorted({port for _, port, _ in self.inputs})
 
 
-def _by_port(tape: Window, pins: Iterable[Pin]) -> dict[str, Trace]:
+def _by_port(window: Window, pins: Iterable[Pin]) -> dict[str, Trace]:
     ports: dict[str, Trace] = {}
     for pin in pins:
-        bits = Trace.combine(np.left_shift, tape[pin.name], Trace.constant(pin.lsb))
+        bits = Trace.combine(np.left_shift, window[pin.name], Trace.constant(pin.lsb))
         ports[pin.port] = Trace.combine(np.bitwise_or, ports.get(pin.port, Trace.constant(0)), bits)
     return ports

@@ -1,0 +1,1 @@
+"""The benchmark of a chip: our bench, and the others that it is timed against."""
