@@ -41,7 +41,7 @@ def pin_level(inputs: Window) -> Trace:
     if "CLKPWM" not in inputs.clocks:
         return inputs["CLKPWM"]
     halves = Clock(2 * inputs.clocks["CLKPWM"].hz, inputs.clocks["CLKPWM"].start)
-    first = halves.first_after(inputs.start - 1)
+    first = max(halves.first_after(inputs.start - 1), 0)  # the pin is low until the clock first rises
     numbers = np.arange(first, halves.first_after(inputs.end - 1))
     return Trace(first & 1, halves.time_of(numbers), ~numbers & 1)
 
