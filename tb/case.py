@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from ledverif.tb.bench import Bench
 
 SIMULATORS = ("verilator", "icarus")
-JOB_VARIABLE = "LEDVERIF_JOB"
 
 
 @dataclass(frozen=True)

@@ -6,19 +6,19 @@ from ctypes import c_char_p, c_int, c_int64, c_void_p
 
 import numpy as np
 from cocotb.simtime import get_sim_time
+from cocotb.triggers import Timer
 
 from ledverif.models.clock import Clock
 from ledverif.models.trace import Trace
-
-LIBRARY_VARIABLE = "LEDVERIF_ENGINE"
-"""Names the VPI module that holds the engine. Unset, the engine is part of the running program."""
+from ledverif.tb.variables import LIBRARY_VARIABLE
 
 _SIGNATURES = {
     "lv_width": (c_int, [c_char_p]),
     "lv_lane": (c_int, [c_char_p, c_int, c_int]),
     "lv_read": (c_int64, [c_int]),
-    "lv_clock": (None, [c_int, c_int64, c_int64]),
-    "lv_play": (None, [c_int, c_void_p, c_void_p, c_int64, c_int64]),
+    "lv_clock": (None, [c_int, c_int64, c_int64, c_int]),
+    "lv_python_wakes": (None, [c_int64]),
+    "lv_play": (None, [c_int, c_void_p, c_void_p, c_int64, c_int64, c_int]),
     "lv_last_edge": (c_int64, []),
     "lv_watch": (c_int64, [c_int, c_int]),
     "lv_mute": (None, [c_int, c_int]),
@@ -52,6 +52,11 @@ class Engine:
         """Whether edges remain to be played later than now."""
         return bool(self._native.lv_last_edge() - self._origin > self.now)
 
+    def timer(self, duration: int) -> Timer:
+        """One that fires before anything else happens at its instant."""
+        self._native.lv_python_wakes(duration)
+        return Timer(duration, "step")
+
     def width(self, path: str) -> int:
         """A signal's width, or 0 if there is none."""
         return int(self._native.lv_width(f"{self._top}.{path}".encode()))
@@ -68,18 +73,19 @@ class Engine:
     def read(self, lane: int) -> int:
         return int(self._native.lv_read(lane))
 
-    def run_clock(self, lane: int, clock: Clock | None) -> None:
-        """Start a clock on a lane that is low, or stop the one there."""
-        self._native.lv_clock(lane, clock.hz if clock else 0, clock.start + self._origin if clock else 0)
+    def run_clock(self, lane: int, clock: Clock | None, on_pin: bool = False) -> None:
+        """Start a clock on a lane that is low, or stop the one there. At a tie, one `on_pin` goes second."""
+        hz, start = (clock.hz, clock.start + self._origin) if clock else (0, 0)
+        self._native.lv_clock(lane, hz, start, on_pin)
 
-    def play(self, lane: int, trace: Trace) -> None:
-        """Queue a trace's changes."""
+    def play(self, lane: int, trace: Trace, strobe: bool = False) -> None:
+        """Queue a trace's changes. A strobe's rise settles before the data that changes with it."""
         if not len(trace):
             return
         if trace.times[0] < self.now:
             raise ValueError(f"cannot play an edge at {trace.times[0]} ps: it is already {self.now} ps")
         times, values = (np.ascontiguousarray(array, np.int64) for array in (trace.times, trace.values))
-        self._native.lv_play(lane, times.ctypes.data, values.ctypes.data, len(times), self._origin)
+        self._native.lv_play(lane, times.ctypes.data, values.ctypes.data, len(times), self._origin, strobe)
 
     def watch(self, lane: int, gated_by: int = -1) -> int:
         """Record a lane from now on. Gives its place in what `drain` returns."""

@@ -12,7 +12,8 @@ from cocotb.simtime import time_precision
 
 from ledverif.scoreboards.checker import MismatchError
 from ledverif.tb.bench import Bench
-from ledverif.tb.case import JOB_VARIABLE, Case, Job, Outcome
+from ledverif.tb.case import Case, Job, Outcome
+from ledverif.tb.variables import JOB_VARIABLE
 
 FOLDER = Path(os.environ[JOB_VARIABLE])
 JOB: Job = pickle.loads((FOLDER / "job.pickle").read_bytes())

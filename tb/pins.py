@@ -3,8 +3,6 @@
 from collections.abc import Collection, Mapping
 from typing import ClassVar
 
-from cocotb.triggers import Timer
-
 from ledverif.models.chip import Chip, Pin
 from ledverif.models.clock import Clock
 from ledverif.models.run import settle_races
@@ -49,7 +47,7 @@ class Pins:
         if duration < 0:
             raise ValueError(f"cannot wait until {-duration} ps ago")
         if duration:
-            await Timer(int(duration), "step")
+            await self.engine.timer(int(duration))
 
     async def wait_until(self, time: int) -> None:
         await self.wait(time - self.now)
@@ -68,15 +66,16 @@ class Pins:
     def play(self, traces: Mapping[str, Trace], chip: int | None = None) -> None:
         """Queue changes for inputs, at times from now on. They happen while the test waits."""
         for name, trace in settle_races(self.chip, traces).items():
-            for lane in self._driving(self.chip.pin(name), chip):
-                self.engine.play(lane, trace)
+            pin = self.chip.pin(name)
+            for lane in self._driving(pin, chip):
+                self.engine.play(lane, trace, pin.strobe)
 
     def level(self, pin: str, chip: int = 0) -> int:
         """An input's or an output's level now."""
         return self.engine.read(self._at_core(self.chip.pin(pin), chip))
 
     def start_clock(self, pin: str, hz: int) -> Clock:
-        """Run a clock on an input that is low, at no cost in edges. It first rises in half a period."""
+        """Run a clock on a clock input that is low, at no cost in edges. It first rises in half a period."""
         self.check()
         if pin in self._free_clocks or self.level(pin):
             raise ValueError(f"{pin} must be stopped and low to start a clock on it")
@@ -134,7 +133,7 @@ class Pins:
 
     def _switch_clock(self, pin: str, clock: Clock | None) -> None:
         for lane in self._driving(self.chip.pin(pin), None):
-            self.engine.run_clock(lane, clock)
+            self.engine.run_clock(lane, clock, on_pin=True)
         for watches in self._watches:
             self.engine.mute(watches[pin], clock is not None)
 

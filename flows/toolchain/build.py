@@ -1,5 +1,7 @@
 """Compiling a design for Verilator or Icarus, with the engine and cocotb attached."""
 
+import shutil
+import sys
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -18,14 +20,20 @@ from ledverif.flows.toolchain.tools import (
     package_folder,
     run_tool,
     run_verilator,
+    verilator,
     verilator_root,
 )
-from ledverif.tb.engine import LIBRARY_VARIABLE
+from ledverif.tb.variables import LIBRARY_VARIABLE
 
 NATIVE = package_folder("ledverif.tb") / "native"
 COCOTB_LINK = ("-rdynamic", f"-L{libs_dir}", f"-Wl,-rpath,{libs_dir}", "-lcocotbvpi_verilator")
 MOST_OPTIMISED_START_UP = 300_000
 """Bytes of C++ that runs only once. More is compiled apart, since optimising it can take GCC ten minutes."""
+_ENGINE = "engine.h", "fork_server.h"
+_RUNTIME = "verilated", "verilated_threads"
+_VPI_RUNTIME = "verilated_vpi", "verilated_dpi"
+_RELOCATABLE = "-fPIC", "-fvisibility-inlines-hidden", "-fno-semantic-interposition"
+_SHARED = ("-shared", "-undefined", "dynamic_lookup") if sys.platform == "darwin" else ("-shared",)
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,8 @@ class Program:
     top: str
     command: Command
     environment: Mapping[str, str] = field(default_factory=dict)
+    design_at: int = -1
+    """Where `command` names the compiled design. All the rest is the same for every design."""
 
 
 def build(design: Design, simulator: str) -> Program:
@@ -44,9 +54,9 @@ def build(design: Design, simulator: str) -> Program:
         engine = _icarus_engine()
         modules = ["-m", str(engine), "-m", lib_entry("vpi", "icarus")]
         command = [*icarus().vvp, "-n", *modules, compile_icarus(design), "-fst" if design.waves else "-none"]
-        return Program(simulator, design.top, command, {LIBRARY_VARIABLE: str(engine)})
-    program = compile_verilator(design, [NATIVE / "verilator_main.cpp", NATIVE / "engine.h"], COCOTB_LINK)
-    return Program(simulator, design.top, [program])
+        return Program(simulator, design.top, command, {LIBRARY_VARIABLE: str(engine)}, design_at=-2)
+    library = _verilator_library(design)
+    return Program(simulator, design.top, [_verilator_main(), library])
 
 
 def compile_icarus(design: Design) -> Path:
@@ -68,48 +78,96 @@ def compile_icarus(design: Design) -> Path:
 
 
 def compile_verilator(design: Design, main: Sequence[Path], link: Sequence[str] = ()) -> Path:
-    """The design as a program. `main` is a C++ file, then the headers that it includes.
-
-    The compiler is called directly: Verilator's makefiles refuse a path with a space in it.
-    """
-    coverage = any(flag.startswith("--coverage") for flag in design.verilator_flags)
-    flags = ["--cc", "--prefix", "Vtop", "--Mdir", "obj", "--top-module", design.top, "-O3", "--no-timing"]
-    flags += [
-        "--timescale",
-        "1ns/1ps",
-        "--timescale-override",
-        "/1ps",
-        "-Wno-fatal",
-        "-Wno-lint",
-        "-Wno-style",
-    ]
-    flags += [f"-G{name}={value}" for name, value in design.parameters.items()]
-    flags += [f"-D{define}" for define in design.defines]
-    flags += ["--vpi", "public.vlt"] if link else []
-    flags += ["--trace-vcd"] if design.waves else []
-    libraries = ["verilated", "verilated_threads", "verilated_vpi", "verilated_dpi"]
-    libraries += ["verilated_vcd_c"] * design.waves + ["verilated_cov"] * coverage
+    """The design as a program. `main` is a C++ file, then the headers that it includes."""
 
     def make(folder: Path) -> None:
-        (folder / "public.vlt").write_text(_public_ports(design))
-        run_verilator([*flags, *design.verilator_flags, *_includes(design), *_compiled(design)], folder)
-        with ThreadPoolExecutor(2) as pool:
-            objects = list(pool.map(_runtime_object, libraries))
-        cxx = [*_cxx(), f"-DVM_TRACE={int(design.waves)}", f"-DVM_COVERAGE={int(coverage)}", "-Iobj"]
-        parts = sorted((folder / "obj").glob("*.cpp"))
-        start_up = [part for part in parts if part.stem.endswith("__Slow")]
-        if sum(part.stat().st_size for part in start_up) > MOST_OPTIMISED_START_UP:
-            parts = [part for part in parts if part not in start_up]
-            objects.append(folder / "obj" / "start_up.o")
-            unit = _one_unit(folder / "start_up.cpp", start_up)
-            run_tool([*cxx, "-O0", "-c", unit, "-o", objects[-1]], folder)
-        unit = _one_unit(folder / "all.cpp", [*parts, main[0]])
-        run_tool([*cxx, *design.compiler_flags, unit, *objects, *link, "-pthread", "-o", "sim"], folder)
-        for generated in (folder / "obj").iterdir():
-            generated.unlink()
+        _verilate(design, folder, public=bool(link))
+        objects = _runtime_objects([*_RUNTIME, *_VPI_RUNTIME * bool(link), *_extra_runtime(design)])
+        _compile(design, folder, main[0], [], [*objects, *link, "-pthread", "-o", "sim"])
 
     inputs = [*_native_identity(), *main, link, *_identity(design)]
     return cached(f"{design.top}-verilator", inputs, make) / "sim"
+
+
+def _verilator_library(design: Design) -> Path:
+    """The design as a shared library, for `_verilator_main`."""
+    sources = NATIVE / "verilator_design.cpp", NATIVE / "verilator_design.h"
+
+    def make(folder: Path) -> None:
+        _verilate(design, folder, public=True)
+        shortcut = (
+            "void Vtop___024root___eval(Vtop___024root* vlSelf)" in (folder / "obj/Vtop.cpp").read_text()
+        )
+        link: Command = [
+            f"-DHAS_ROOT_EVAL={int(shortcut)}",
+            *_runtime_objects(_extra_runtime(design)),
+            *_SHARED,
+        ]
+        _compile(design, folder, sources[0], _RELOCATABLE, [*link, "-o", "design.so"])
+
+    inputs = [*_native_identity(), *sources, *_identity(design)]
+    return cached(f"{design.top}-verilator", inputs, make) / "design.so"
+
+
+def _verilator_main() -> Path:
+    """The engine, cocotb and Verilator's run-time, in one program that loads any design."""
+    sources = [NATIVE / name for name in ("verilator_main.cpp", "verilator_design.h", *_ENGINE)]
+
+    def make(folder: Path) -> None:
+        objects = _runtime_objects([*_RUNTIME, *_VPI_RUNTIME])
+        link: Command = [*objects, *COCOTB_LINK, "-pthread", "-ldl", "-o", "sim"]
+        run_tool([*_cxx(), "-O2", sources[0], *link], folder)
+
+    return (
+        cached("verilator-main", [*_native_identity(), *sources, COCOTB_LINK, version("cocotb")], make)
+        / "sim"
+    )
+
+
+def _verilate(design: Design, folder: Path, public: bool) -> None:
+    flags = ["--cc", "--prefix", "Vtop", "--Mdir", "obj", "--top-module", design.top, "-O3", "--no-timing"]
+    flags += ["--timescale", "1ns/1ps", "--timescale-override", "/1ps"]
+    flags += ["-Wno-fatal", "-Wno-lint", "-Wno-style"]
+    flags += [f"-G{name}={value}" for name, value in design.parameters.items()]
+    flags += [f"-D{define}" for define in design.defines]
+    flags += ["--vpi", "public.vlt"] if public else []
+    flags += ["--trace-vcd"] if design.waves else []
+    (folder / "public.vlt").write_text(_public_ports(design))
+    run_verilator([*flags, *design.verilator_flags, *_includes(design), *_compiled(design)], folder)
+
+
+def _compile(design: Design, folder: Path, main: Path, flags: Sequence[str], link: Command) -> None:
+    """The compiler is called directly: Verilator's makefiles refuse a path with a space in it."""
+    cxx = [*_cxx(), *flags, f"-DVM_TRACE={int(design.waves)}", f"-DVM_COVERAGE={int(_has_coverage(design))}"]
+    parts = sorted((folder / "obj").glob("*.cpp"))
+    start_up = [part for part in parts if part.stem.endswith("__Slow")]
+    if sum(part.stat().st_size for part in start_up) > MOST_OPTIMISED_START_UP:
+        parts = [part for part in parts if part not in start_up]
+        unit = _one_unit(folder / "start_up.cpp", start_up)
+        run_tool([*cxx, "-Iobj", "-O0", "-c", unit, "-o", "obj/start_up.o"], folder)
+        link = ["obj/start_up.o", *link]
+    cxx += design.compiler_flags
+    unit = _one_unit(folder / "all.cpp", [*parts, main])
+    run_tool([*cxx, "-include", _precompiled_header(cxx), "-Iobj", unit, *link], folder)
+    shutil.rmtree(folder / "obj")
+
+
+def _precompiled_header(cxx: Sequence[str]) -> Path:
+    """Parsing Verilator's headers takes longer than compiling one of our cores."""
+
+    def make(folder: Path) -> None:
+        (folder / "all.h").write_text('#include "verilated.h"\n#include "verilated_dpi.h"\n')
+        run_tool([*cxx, "-x", "c++-header", "all.h", "-o", "all.h.gch"], folder)
+
+    return cached("verilated-header", [cxx, verilator().version, compiler_version()], make) / "all.h"
+
+
+def _has_coverage(design: Design) -> bool:
+    return any(flag.startswith("--coverage") for flag in design.verilator_flags)
+
+
+def _extra_runtime(design: Design) -> list[str]:
+    return ["verilated_vcd_c"] * design.waves + ["verilated_cov"] * _has_coverage(design)
 
 
 def _one_unit(path: Path, parts: Sequence[Path]) -> Path:
@@ -125,7 +183,7 @@ def _identity(design: Design) -> list[object]:
 
 
 def _native_identity() -> list[object]:
-    return [Path(__file__), version("verilator"), version("cocotb"), compiler(), compiler_version()]
+    return [Path(__file__), verilator().version, compiler(), compiler_version()]
 
 
 def _compiled(design: Design) -> list[Path]:
@@ -149,15 +207,22 @@ def _cxx() -> list[str]:
     return [*compiler(), "-std=c++20", "-w", f"-I{include}", f"-I{include / 'vltstd'}"]
 
 
+def _runtime_objects(names: Sequence[str]) -> list[Path]:
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(_runtime_object, names))
+
+
 def _runtime_object(name: str) -> Path:
-    command = [*_cxx(), "-O1", "-c", str(verilator_root() / "include" / f"{name}.cpp"), "-o", "runtime.o"]
-    inputs = [command, version("verilator"), compiler_version()]
+    source = verilator_root() / "include" / f"{name}.cpp"
+    flags = ["-O1"] if name in (*_RUNTIME, *_VPI_RUNTIME) else ["-O1", "-fPIC"]
+    command: Command = [*_cxx(), *flags, "-c", source, "-o", "runtime.o"]
+    inputs = [source, flags, verilator().version, compiler(), compiler_version()]
     return cached(name, inputs, lambda folder: run_tool(command, folder)) / "runtime.o"
 
 
 def _icarus_engine() -> Path:
     """`vpi_user.h` is the same IEEE header in every simulator, so Verilator's copy serves."""
-    source = NATIVE / "icarus_module.cpp"
-    command: Command = [*_cxx(), "-O2", "-shared", "-fPIC", source, "-o", "engine.vpi"]
-    inputs = [*_native_identity(), source, NATIVE / "engine.h"]
+    sources = [NATIVE / name for name in ("icarus_module.cpp", *_ENGINE)]
+    command: Command = [*_cxx(), "-O2", "-fPIC", *_SHARED, sources[0], "-ldl", "-o", "engine.vpi"]
+    inputs = [*_native_identity(), *sources]
     return cached("icarus-engine", inputs, lambda folder: run_tool(command, folder)) / "engine.vpi"

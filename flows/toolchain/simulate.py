@@ -14,10 +14,14 @@ from cocotb_tools.config import pygpi_entry_point
 from find_libpython import find_libpython
 
 from ledverif.flows.toolchain.build import Program
+from ledverif.flows.toolchain.forking import Forked, forked
 from ledverif.models.errors import InputError
-from ledverif.tb.case import JOB_VARIABLE, Job, Outcome
+from ledverif.tb.case import Job, Outcome
+from ledverif.tb.variables import JOB_VARIABLE, LOG, PLUSARGS_VARIABLE
 
-LOG = "sim.log"
+__all__ = ["LOG", "cocotb_environment", "launch", "read_outcomes", "simulate"]
+
+_ENTRY = "ledverif.tb.entry"
 
 
 def simulate(
@@ -34,12 +38,11 @@ def simulate(
     The log and any waves land in `folder`. `progress` is called now and then with the chip's time.
     """
     folder = folder.resolve()
-    process = launch(program, job, folder, plusargs=plusargs)
-    try:
+    variables = _prepare(program, job, folder, _ENTRY, plusargs)
+    benches = {case.bench.__module__ for case in job.cases}
+    ours = [module for module in benches if module.startswith("ledverif.tb.")]
+    with forked(program, folder, variables, plusargs, ours) as process:
         trouble = _wait(process, folder, timeout, progress)
-    finally:
-        process.kill()
-        process.wait()
 
     outcomes = read_outcomes(folder)
     if not any(outcome.error for outcome in outcomes) and (trouble or len(outcomes) < len(job.cases)):
@@ -56,19 +59,12 @@ def launch(
     folder: Path,
     *,
     plusargs: Sequence[str] = (),
-    module: str = "ledverif.tb.entry",
+    module: str = _ENTRY,
     environment: Mapping[str, str] | None = None,
     pass_fds: Sequence[int] = (),
 ) -> "subprocess.Popen[bytes]":
-    """Start a simulator on a job, with `module` for cocotb to load. The folder's path must be absolute."""
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "job.pickle").write_bytes(pickle.dumps(job))
-    (folder / "outcomes.pickle").write_bytes(b"")
-    (folder / "progress").write_bytes(bytes(8))
-    if program.simulator == "verilator":
-        plusargs = ["+verilator+rand+reset+2", f"+verilator+seed+{job.seed % (2**31 - 1) + 1}", *plusargs]
-    variables = cocotb_environment(program.top, module, job.seed)
-    variables |= {**program.environment, **(environment or {}), JOB_VARIABLE: str(folder)}
+    """Start a simulator afresh, with `module` for cocotb to load. The folder's path must be absolute."""
+    variables = _prepare(program, job, folder, module, plusargs) | dict(environment or {})
     with (folder / LOG).open("wb") as log:
         return subprocess.Popen(
             [*program.command, *plusargs],
@@ -79,6 +75,23 @@ def launch(
             stderr=subprocess.STDOUT,
             pass_fds=pass_fds,
         )
+
+
+def _prepare(
+    program: Program, job: Job, folder: Path, module: str, plusargs: Sequence[str]
+) -> dict[str, str]:
+    """Leave a job in its folder. Gives the simulator's environment."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "job.pickle").write_bytes(pickle.dumps(job))
+    (folder / "outcomes.pickle").write_bytes(b"")
+    (folder / "progress").write_bytes(bytes(8))
+    start_state = "+verilator+rand+reset+2", f"+verilator+seed+{job.seed % (2**31 - 1) + 1}"
+    return {
+        **cocotb_environment(program.top, module, job.seed),
+        **program.environment,
+        JOB_VARIABLE: str(folder),
+        PLUSARGS_VARIABLE: "\n".join([*start_state, *plusargs]),
+    }
 
 
 def cocotb_environment(top: str, module: str, seed: int = 0) -> dict[str, str]:
@@ -98,6 +111,7 @@ def cocotb_environment(top: str, module: str, seed: int = 0) -> dict[str, str]:
         "COCOTB_MAX_FAILURES": "1",
         "COCOTB_ANSI_OUTPUT": "0",
         "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py bench.py",
+        "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
 
@@ -110,7 +124,7 @@ def _libpython() -> str:
 
 
 def _wait(
-    process: "subprocess.Popen[bytes]",
+    process: Forked,
     folder: Path,
     timeout: float | None,
     progress: Callable[[int], object] | None,
@@ -118,9 +132,7 @@ def _wait(
     """Gives what went wrong, if anything did."""
     started = time.monotonic()
     while True:
-        try:
-            status = process.wait(0.2)
-        except subprocess.TimeoutExpired:
+        if (status := process.wait(0.2)) is None:
             if timeout and time.monotonic() - started > timeout:
                 return f"was still running after {timeout:g} s, and was killed"
             if progress:

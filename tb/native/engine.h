@@ -29,7 +29,9 @@ struct Lane {
 // Toggle k is at start + floor(k / (2 hz)), as in models/clock.py.
 struct Clock {
     Lane lane;
-    int64_t next, toggles_per_second, whole, rest, error = 0;
+    int64_t next, toggles_per_second, whole, rest;
+    bool on_pin;  // it is the host's, not a core's own oscillator
+    int64_t error = 0;
     bool level = false;
 
     void toggle() {
@@ -41,9 +43,9 @@ struct Clock {
 
 struct Edge {
     int64_t time;
-    int32_t lane;
+    uint32_t lane : 31, strobe : 1;
     uint32_t value;
-    bool operator<(const Edge &other) const { return time < other.time; }
+    bool operator<(const Edge &other) const { return time != other.time ? time < other.time : strobe > other.strobe; }
 };
 
 struct Watch {
@@ -81,20 +83,34 @@ static inline int64_t next_toggle() {
     return next;
 }
 
+// Toggles the cores' clocks that are due; or, if there are none, those on pins. So settle, and call again.
 static inline bool toggle_clocks(int64_t now) {
-    bool toggled = false;
-    for (Clock &clock : clocks)
-        if (clock.next == now) clock.toggle(), toggled = true;
-    return toggled;
+    for (const bool on_pin : {false, true}) {
+        bool toggled = false;
+        for (Clock &clock : clocks)
+            if (clock.next == now && clock.on_pin == on_pin) clock.toggle(), toggled = true;
+        if (toggled) return true;
+    }
+    return false;
 }
 
 static inline int64_t next_edge() { return edges_played < edges.size() ? edges[edges_played].time : NEVER; }
 
+// Plays the edges that are due, but holds data back from a strobe that rises. So settle, and call again.
 static inline bool play_edges(int64_t now) {
     const size_t first = edges_played;
-    for (; next_edge() <= now; ++edges_played) lanes[edges[edges_played].lane].write(edges[edges_played].value);
+    for (bool risen = false; next_edge() <= now; ++edges_played) {
+        const Edge &edge = edges[edges_played];
+        if (risen && !edge.strobe) break;
+        risen |= edge.strobe && edge.value;
+        lanes[edge.lane].write(edge.value);
+    }
     return edges_played != first;
 }
+
+// An instant has steps, and each settles before the next: cores' clocks, clocks on pins, strobes, data.
+static inline bool next_step(int64_t now) { return toggle_clocks(now) || play_edges(now); }
+static inline int64_t next_step_time() { return std::min(next_toggle(), next_edge()); }
 
 [[gnu::always_inline]] static inline void log_change(size_t watch, int64_t now, int64_t value) {
     if (instants.empty() || instants.back().time != now) instants.push_back({now, changes.size()});
@@ -139,18 +155,18 @@ int lv_lane(const char *path, int lsb, int width) {
 int64_t lv_read(int lane) { return lanes[lane].read(); }
 
 // The lane must be low. A rate of 0 stops its clock.
-void lv_clock(int lane, int64_t hz, int64_t start) {
+void lv_clock(int lane, int64_t hz, int64_t start, int on_pin = false) {
     constexpr int64_t SECOND = 1'000'000'000'000;
     const Lane &target = lanes[lane];
     std::erase_if(clocks, [&](const Clock &c) { return c.lane.signal == target.signal && c.lane.lsb == target.lsb; });
-    if (hz) clocks.push_back({target, start, 2 * hz, SECOND / (2 * hz), SECOND % (2 * hz)});
+    if (hz) clocks.push_back({target, start, 2 * hz, SECOND / (2 * hz), SECOND % (2 * hz), bool(on_pin)});
     schedule_changed();
 }
 
-void lv_play(int lane, const int64_t *times, const int64_t *values, int64_t count, int64_t origin) {
+void lv_play(int lane, const int64_t *times, const int64_t *values, int64_t count, int64_t origin, int strobe = false) {
     edges.erase(edges.begin(), edges.begin() + edges_played);
     edges_played = 0;
-    for (int64_t i = 0; i < count; ++i) edges.push_back({origin + times[i], lane, uint32_t(values[i])});
+    for (int64_t i = 0; i < count; ++i) edges.push_back({origin + times[i], uint32_t(lane), bool(strobe), uint32_t(values[i])});
     std::inplace_merge(edges.begin(), edges.end() - count, edges.end());
     schedule_changed();
 }

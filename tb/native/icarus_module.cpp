@@ -1,6 +1,7 @@
 // The engine as a VPI module for Icarus, loaded beside cocotb's.
 
 #include <cstdint>
+#include <set>
 #include <vector>
 
 #include "vpi_user.h"
@@ -50,9 +51,11 @@ struct Signal {
 };
 
 #include "engine.h"
+#include "fork_server.h"
 
 static int64_t wake_time = NEVER;
-static bool play_pending = false;
+static bool step_pending = false;
+static std::set<int64_t> python_wake_times;
 static std::vector<vpiHandle> change_callbacks;
 static size_t watches_hooked = 0;
 static std::vector<size_t> changed_watches;
@@ -70,14 +73,19 @@ static void call_after(int reason, int64_t delay, PLI_INT32 (*routine)(p_cb_data
 }
 
 static PLI_INT32 on_settled(p_cb_data) {
-    play_pending = false;
-    play_edges(sim_time());
+    step_pending = false;
+    next_step(sim_time());
     schedule_changed();
     return 0;
 }
 
 static PLI_INT32 on_wake(p_cb_data) {
     if (sim_time() != wake_time) return 0;  // an earlier wake-up took this one's place
+    if (!python_wake_times.empty() && *python_wake_times.begin() <= wake_time) {
+        // Python goes first, whichever was scheduled first, as it does on Verilator.
+        python_wake_times.erase(python_wake_times.begin(), python_wake_times.upper_bound(wake_time));
+        return call_after(cbAfterDelay, 0, on_wake), 0;
+    }
     toggle_clocks(wake_time);
     wake_time = NEVER;
     schedule_changed();
@@ -86,10 +94,10 @@ static PLI_INT32 on_wake(p_cb_data) {
 
 static void schedule_changed() {
     const int64_t now = sim_time();
-    // Pins change once the clocks' flip-flops have sampled them, as they do on Verilator.
-    if (next_edge() <= now && !play_pending) play_pending = true, call_after(cbReadWriteSynch, 0, on_settled);
-    const int64_t next = std::min(next_toggle(), play_pending ? NEVER : next_edge());
-    if (next < wake_time) wake_time = next, call_after(cbAfterDelay, next - now, on_wake);
+    const int64_t next = next_step_time();
+    if (step_pending || next >= wake_time) return;
+    if (next <= now) step_pending = true, call_after(cbReadWriteSynch, 0, on_settled);
+    else wake_time = next, call_after(cbAfterDelay, next - now, on_wake);
 }
 
 static PLI_INT32 on_end_of_step(p_cb_data) {
@@ -128,5 +136,7 @@ static void watches_changed() {
 }
 
 extern "C" {
+void lv_python_wakes(int64_t delay) { python_wake_times.insert(sim_time() + delay); }
+
 void (*vlog_startup_routines[])() = {nullptr};
 }

@@ -1,21 +1,21 @@
 // Verilator's main program under cocotb. Between cocotb's deadlines it runs the engine in a tight loop.
+// Its one argument is the design's shared library. Verilator's plusargs come in $LEDVERIF_PLUSARGS.
 
 #include <bit>
+#include <cstdio>
 #include <cstring>
 #include <map>
+#include <sstream>
 #include <string>
 
-#include "Vtop.h"
+#include "fork_server.h"
+#include "verilated.h"
 #include "verilated_syms.h"
 #include "verilated_vpi.h"
-#if VM_COVERAGE
-#include "verilated_cov.h"
-#endif
-#if VM_TRACE
-#include "verilated_vcd_c.h"
-#endif
+#include "verilator_design.h"
 
 static VerilatedContext *context;
+static Design *design;
 double sc_time_stamp() { return 0; }  // Verilator asks only while the time is 0
 
 // A public variable, reached through its address. Verilator stores bits little-endian, whatever the width.
@@ -119,18 +119,18 @@ static void call_value_callbacks() {
 }
 
 // Evaluates until neither cocotb nor the player has anything left to write at this time.
-static void settle(Vtop &top) {
+static void settle() {
     for (bool written = true; written;) {
-        top.eval_step();
+        design->eval_step();
         VerilatedVpi::clearEvalNeeded();
         call_value_callbacks();
         VerilatedVpi::callCbs(cbReadWriteSynch);
         VerilatedVpi::doInertialPuts();
-        written = play_edges(sim_time());
+        written = next_step(sim_time());
         call_value_callbacks();
-        written |= VerilatedVpi::evalNeeded() || VerilatedVpi::hasCbs(cbReadWriteSynch) || next_edge() <= sim_time();
+        written |= VerilatedVpi::evalNeeded() || VerilatedVpi::hasCbs(cbReadWriteSynch) || next_step_time() <= sim_time();
     }
-    top.eval_end_step();
+    design->end_step();
     VerilatedVpi::callCbs(cbReadOnlySynch);
     if (words_stale) index_watches(sim_time());
     record_changes(sim_time());
@@ -141,58 +141,66 @@ static bool python_is_listening() {
            VerilatedVpi::hasCbs(cbReadOnlySynch);
 }
 
-// The model's own evaluation, without the mutex and the threads' message queue that eval_step() visits each time.
-static inline void evaluate(Vtop &top) { Vtop___024root___eval(top.rootp); }
-
 // Nearly all time is spent here, with one clock and nothing to play.
-static void free_run(Vtop &top, int64_t end) {
-    Clock clock = clocks[0];  // a copy can stay in registers
+static void free_run(int64_t end) {
+    Clock clock = clocks[0];  // copies can stay in registers
+    const auto evaluate = design->evaluate;
+    void *const argument = design->argument;
     for (int64_t now; (now = clock.next) < end;) {
         context->time(now);
         clock.toggle();
-        evaluate(top);
+        evaluate(argument);
         record_changes(now);
     }
     clocks[0] = clock;
 }
 
-static void run_until(Vtop &top, int64_t deadline) {
-    for (int64_t now; (now = std::min(next_toggle(), next_edge())) < deadline;) {
+static void run_until(int64_t deadline) {
+    for (int64_t now = next_step_time(); now < deadline; now = next_step_time()) {
         context->time(now);
-        if (toggle_clocks(now)) evaluate(top);
-        if (play_edges(now)) evaluate(top);
+        while (next_step(now)) design->evaluate(design->argument);
         record_changes(now);
-        if (clocks.size() == 1) free_run(top, std::min(deadline, next_edge()));
+        if (clocks.size() == 1) free_run(std::min(deadline, next_edge()));
     }
 }
 
-extern "C" void vlog_startup_routines_bootstrap();
+static void load_design(const char *library) {
+    std::istringstream plusargs(std::getenv("LEDVERIF_PLUSARGS") ?: "");
+    for (std::string line; std::getline(plusargs, line);) {
+        const char *plusarg = line.c_str();
+        context->commandArgsAdd(1, &plusarg);
+    }
+    void *handle = dlopen(library, RTLD_NOW);
+    if (!handle) std::fprintf(stderr, "%s\n", dlerror()), std::exit(1);
+    design = reinterpret_cast<MakeDesign *>(dlsym(handle, "make_design"))(context);
+}
+
+extern "C" {
+void vlog_startup_routines_bootstrap();
+
+void lv_python_wakes(int64_t) {}  // here Python goes first in any case
+
+// Spares a forked simulator the taking apart of Python, which costs more than a short test.
+void lv_exit() { std::fflush(nullptr), _exit(context->errorCount() ? 1 : 0); }
+}
 
 int main(int argc, char **argv) {
     context = new VerilatedContext;
+    context->threads(1);
     context->commandArgs(argc, argv);
     context->fatalOnVpiError(false);
-    context->traceEverOn(VM_TRACE);
-    Vtop top(context, "");
-#if VM_TRACE
-    VerilatedVcdC waves;
-    top.trace(&waves, 99);
-    waves.open("waves.vcd");
-#endif
+    vlog_startup_routines_bootstrap();  // a fork server stays in here, and its children go on
+    load_design(argv[1]);
 
-    vlog_startup_routines_bootstrap();
     VerilatedVpi::callCbs(cbStartOfSimulation);
     while (!context->gotFinish()) {
-        settle(top);
-#if VM_TRACE
-        waves.dump(context->time());
-#endif
+        settle();
         const int64_t deadline = std::min<uint64_t>(VerilatedVpi::cbNextDeadline(), NEVER);
         const bool listening = python_is_listening();
         if (context->gotFinish() || (deadline == NEVER && !listening)) break;
-        if (!listening && !VM_TRACE) run_until(top, deadline);
+        if (!listening && !design->traced) run_until(deadline);
 
-        const int64_t now = std::min({deadline, next_toggle(), next_edge()});
+        const int64_t now = std::min(deadline, next_step_time());
         if (now == NEVER) break;
         context->time(now);
         VerilatedVpi::callCbs(cbNextSimTime);
@@ -202,13 +210,8 @@ int main(int argc, char **argv) {
         call_value_callbacks();
     }
 
-    top.final();
+    design->final();
+    design->write_files();
     VerilatedVpi::callCbs(cbEndOfSimulation);
-#if VM_TRACE
-    waves.close();
-#endif
-#if VM_COVERAGE
-    context->coveragep()->write();
-#endif
     return context->errorCount() ? 1 : 0;
 }

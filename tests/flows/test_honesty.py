@@ -112,7 +112,7 @@ def test_a_changed_source_is_rebuilt(ledverif, core):
             "input wire scl_i, input wire test_i,",
             "nothing would drive its input test_i",
         ),
-        ("parameter integer SHORT_STEPS  = 31\n) (", "parameter X = 0\n) (", "SHORT_STEPS"),
+        ("parameter integer SHORT_STEPS ", "parameter X ", "SHORT_STEPS"),
         ("endmodule", "oops endmodule", "an30259.v:"),
         ("i2c_target #(", "i2c_slave #(", "i2c_slave"),
     ],

@@ -1,0 +1,11 @@
+"""The names by which a flow and its simulator find each other. Importing them costs nothing."""
+
+LOG = "sim.log"
+JOB_VARIABLE = "LEDVERIF_JOB"
+"""The folder that holds the job."""
+LIBRARY_VARIABLE = "LEDVERIF_ENGINE"
+"""The VPI module that holds the engine. Unset, the engine is part of the running program."""
+PLUSARGS_VARIABLE = "LEDVERIF_PLUSARGS"
+"""Verilator's, one a line."""
+SERVER_VARIABLE = "LEDVERIF_FORK_SERVER"
+"""The descriptor of a fork server's socket."""
