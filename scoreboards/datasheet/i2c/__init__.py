@@ -1,0 +1,1 @@
+"""What any Fast-mode I²C target must do, whatever its registers mean."""
