@@ -49,11 +49,11 @@ fpga: .venv/has-synth ## Build the bitstreams, into build/fpga/; with SIMULATE, 
 flash: .venv/has-synth ## Load CHIP's bitstream into BOARD, with openFPGALoader
 	$(LEDVERIF) flash --chip '$(CHIP)' --board '$(BOARD)' $(SCRIPT_OPTION)
 
-lint: lint-python lint-hdl ## Run ruff, mypy, Verilator -Wall and Verible
+lint: lint-python lint-hdl ## Run ruff, mypy, import-linter, Verilator -Wall and Verible
 
 EXAMPLES = $(filter-out $(wildcard examples/*/test_*.py),$(wildcard examples/*/*.py))
 
-# mypy cannot follow setuptools' package-dir, so it is shown the package as a folder of links.
+# mypy and import-linter cannot follow setuptools' package-dir, so they are shown the package as a folder of links.
 lint-python: .venv/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
@@ -61,6 +61,7 @@ lint-python: .venv/has-dev
 	@for package in flows models rtl scoreboards tb; do ln -sfn ../../../$$package build/typing/ledverif/; done
 	@ln -sf ../../../api/__init__.py build/typing/ledverif/
 	MYPYPATH=build/typing $(BIN)/mypy build/typing/ledverif $(EXAMPLES)
+	PYTHONPATH=build/typing $(BIN)/lint-imports --no-cache --no-logo
 
 HDL = $(wildcard rtl/*/*.v rtl/boards/*/*.v tb/*/*.v examples/*/*.v)
 VERIBLE_FORMAT = $(BIN)/verible-verilog-format --column_limit=110 --inplace

@@ -27,3 +27,28 @@ def ledverif(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture
+def plain_cocotb(tmp_path, monkeypatch):
+    """Runs a user's cocotb tests on a module of these signals, in Icarus. Gives how many ran and failed."""
+    from cocotb_tools.check_results import get_results
+    from cocotb_tools.config import lib_entry
+
+    from ledverif.flows.toolchain.build import compile_icarus
+    from ledverif.flows.toolchain.design import Design
+    from ledverif.flows.toolchain.simulate import cocotb_environment
+    from ledverif.flows.toolchain.tools import icarus, run_tool
+
+    def run(signals, tests, *import_from):
+        (tmp_path / "top.v").write_text(f"module top; {signals} endmodule\n")
+        (tmp_path / "users_tests.py").write_text(tests)
+        command = [*icarus().vvp, "-m", lib_entry("vpi", "icarus")]
+        command.append(compile_icarus(Design("top", (tmp_path / "top.v",))))
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "path", [*map(str, (tmp_path, *import_from)), *sys.path])
+            environment = cocotb_environment("top", "users_tests")
+        print(run_tool(command, tmp_path, environment))
+        return get_results(tmp_path / "results.xml")
+
+    return run

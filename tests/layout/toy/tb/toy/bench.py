@@ -1,0 +1,8 @@
+from ledverif.tb.bench import Bench
+
+
+class ToyBench(Bench):
+    pass
+
+
+BENCH = ToyBench
