@@ -19,7 +19,7 @@ def _judge(observation: Observation, ledger: Ledger) -> None:
     pins = Pins(observation)
     explain_unseen(pins, ledger)
     pump.judge_clock(pins, ledger)
-    if observation.has("EN"):
+    if observation.has("EN") and not pins.hides_pulses:
         outputs = Outputs(pins, timeline_of(pins))
         for topic in (power, dimming, currents, boost, pump, thermal):
             topic.judge(outputs, ledger)

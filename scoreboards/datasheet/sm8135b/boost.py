@@ -122,7 +122,9 @@ def _judge_steps_up(outputs: Outputs, dwells: Dwells, ledger: Ledger) -> None:
 def _judge_other_holds(outputs: Outputs, dwells: Dwells, ledger: Ledger) -> None:
     """Those after soft start and after a step up, when the current is short throughout."""
     pins = outputs.pins
-    after_start = (dwells.modes == X1) & (outputs.lit_phase.at(dwells.starts - pins.prompt) == 0)
+    after_start = (
+        (dwells.modes == X1) & (pins.input("MODE").before(dwells.starts) != X1) & ~dwells.follow_reset
+    )
     after_step = (dwells.previous == X1) & (dwells.modes == X1_5)
     steady = ~ever(negated(pins.starved), dwells.starts, dwells.ends - 1)
     held = (after_start | after_step) & steady & dwells.stepped_up

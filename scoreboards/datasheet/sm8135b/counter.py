@@ -36,9 +36,10 @@ def _learn(pins: Pins, enabling: Enabling, overheated: Trace) -> tuple[int, int]
     falls = enabling.falls
     if pins.light is None or not len(falls):
         return len(falls) + 1, 0
-    before, after = pins.light.at(falls - PATIENCE), pins.light.at(falls + pins.prompt)
-    gaps = np.diff(falls, prepend=enabling.start + POWER_ON_RESET_MAX + SOFT_START_MAX, append=enabling.end)
-    lone = (gaps[:-1] > PATIENCE) & (gaps[1:] > pins.prompt)
+    before, after = pins.light.before(falls), pins.light.at(falls + pins.prompt)
+    gaps = np.diff(falls, prepend=enabling.start, append=enabling.end)
+    surely_started = falls > enabling.start + POWER_ON_RESET_MAX + SOFT_START_MAX
+    lone = surely_started & (gaps[:-1] > PATIENCE) & (gaps[1:] > pins.prompt)
     telling = lone & (before != after) & ~ever(overheated, falls - 2 * SOFT_START_MAX, falls + pins.prompt)
     if not telling.any():
         return len(falls) + 1, 0

@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from ledverif.models.trace import Trace
-from ledverif.models.units import MS, NS, format_time
+from ledverif.models.units import MS, NS, US, format_time
 from ledverif.scoreboards.datasheet.allowance import Deadlines
 from ledverif.scoreboards.datasheet.observation import Observation
-from ledverif.scoreboards.datasheet.sm8135b.figures import PATIENCE, PROMPT, PUMP_KHZ
+from ledverif.scoreboards.datasheet.sm8135b.figures import PATIENCE, PROMPT, PUMP_KHZ, SHORTEST_PULSE
 
 CHANNELS = ("DIN1", "DIN2", "DIN3", "DIN4")
 _INPUTS = ("POR_N", "EN", "LOW_CURRENT", "GROUNDED", "ABOVE_170", "ABOVE_150")
+_COARSEST = 50 * US
 _COARSEST_FOR_PUMP = 250 * NS
 _LONGEST_PUMP_PERIOD = MS // PUMP_KHZ[0]
 
@@ -85,17 +86,29 @@ class Pins:
             return Trace.constant(0)
         pauses = np.flatnonzero(np.diff(edges) > PROMPT)
         bursts = np.column_stack((edges[np.append(0, pauses + 1)], edges[np.append(pauses, -1)]))
-        return Trace.of(0, bursts.ravel(), np.tile((1, 0), len(bursts)))
+        running = Trace.of(0, bursts.ravel(), np.tile((1, 0), len(bursts)))
+        # A burst at either end of the observation goes on beyond it.
+        return running.between(0 if self.observation.from_power_on else PROMPT, self.end - PROMPT)
 
     @cached_property
     def deadlines(self) -> Deadlines:
         causes = np.sort(np.concatenate([self.input(name).times for name in _INPUTS]))
         return Deadlines(self.prompt, PATIENCE + self.resolution, causes, self.end)
 
+    @cached_property
+    def hides_pulses(self) -> bool:
+        """Whether the samples are too far apart to tell even dimming from standby."""
+        if self.resolution <= SHORTEST_PULSE:
+            return False
+        narrow = np.diff(self.input("EN").times) <= 2 * self.resolution
+        return self.resolution > _COARSEST or bool(narrow.any())
+
     def why_missing(self, choice: Sequence[str]) -> str:
         """Empty if we have any one of these. `DIN` stands for any channel, and `currents` for theirs."""
         have = {*self.observation.pins} - {"PUMP"}
         others = {"DIN": self.channels, "currents": self.observation.currents, "PUMP": self.pump is not None}
+        if "EN" in choice and self.hides_pulses:
+            return f"the capture is too coarse: EN needs a sample every {format_time(SHORTEST_PULSE)}"
         if any(name in have or others.get(name) for name in choice):
             return ""
         if "PUMP" in choice and self.observation.has("PUMP"):

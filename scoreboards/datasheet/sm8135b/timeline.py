@@ -184,11 +184,10 @@ class _Survey:
         lit = min([*answers, latest + SOFT_START_MAX])
         if timer is Timer.RECOVERY:
             self._phase.paint(earliest, Phase.RECOVERING)
-        elif answers or any(wait.pin == "DIN" for wait in waits):
-            self._phase.paint(latest, Phase.SOFT_START)
         else:
             self._phase.paint(latest, Phase.SOFT_START)
-            self._phase.paint(max(earliest + SOFT_START_MIN, latest), Phase.LIGHTING)
+            surely_starting = max([earliest + SOFT_START_MIN, latest, *(wait.until for wait in waits)])
+            self._phase.paint(surely_starting, Phase.LIGHTING)
         self._phase.paint(lit, Phase.LIT)
         if earliest == latest:
             self._waits += waits
