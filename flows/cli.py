@@ -12,6 +12,7 @@ from ledverif.models.errors import InputError
 
 COMMANDS = {
     "sim": ("sim.command", "run the chips' test suites, with RTL and model compared on every cycle"),
+    "conform": ("conform.command", "judge any core, or a capture of a real part, by the datasheet alone"),
     "replay": ("replay.command", "play a script or a capture to a chip, and show its light"),
     "check": ("check.command", "say whether a captured board does what the model expects"),
     "signoff": ("signoff.command", "measure coverage, run the proofs, and test the suite on mutants"),

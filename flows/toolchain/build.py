@@ -191,7 +191,8 @@ def _compiled(design: Design) -> list[Path]:
 
 
 def _includes(design: Design) -> list[str]:
-    return sorted({f"-I{source.parent}" for source in design.sources})
+    folders = {*design.include_folders, *(source.parent for source in design.sources)}
+    return sorted(f"-I{folder}" for folder in folders)
 
 
 def _public_ports(design: Design) -> str:

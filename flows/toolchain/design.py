@@ -20,6 +20,8 @@ class Design:
     verilator_flags: tuple[str, ...] = ()
     compiler_flags: tuple[str, ...] = ("-O2",)
     waves: bool = False
+    include_folders: tuple[Path, ...] = ()
+    """Besides those of the sources."""
 
 
 def core_sources(core: str) -> tuple[Path, ...]:

@@ -1,12 +1,11 @@
 """Checking a user's own implementation of a core before the suite is run on it."""
 
-import json
 import re
-import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from ledverif.flows.toolchain.tools import BuildError, run_verilator
+from ledverif.flows.toolchain.interface import read_interface
+from ledverif.flows.toolchain.tools import BuildError
 from ledverif.models.chip import Chip
 from ledverif.models.errors import InputError
 
@@ -23,10 +22,12 @@ def user_sources(folder: Path, chip: Chip) -> tuple[Path, ...]:
     if not any(re.search(rf"\bmodule\s+{chip.core}\b".encode(), path.read_bytes()) for path in files):
         raise InputError(f"{folder}: no .v or .sv file defines the module {chip.core}")
 
+    includes = {f"-I{path.parent}" for path in files}
     try:
-        found, parameters = _interface(files, chip.core)
+        interface = read_interface(chip.core, [*includes, *(f for f in files if f.suffix not in _HEADERS)])
     except BuildError as error:
         raise InputError(f"{folder}: {error}") from None
+    found = {name: (port.direction, port.width) for name, port in interface.ports.items()}
     wanted = chip.ports()
     faults = [f"it has no port {port}" for port in wanted if port not in found]
     faults += [
@@ -39,7 +40,7 @@ def user_sources(folder: Path, chip: Chip) -> tuple[Path, ...]:
         for port in found.keys() - wanted
         if found[port][0] != "output"
     ]
-    faults += [f"it has no parameter {name}" for name in chip.parameters if name not in parameters]
+    faults += [f"it has no parameter {name}" for name in chip.parameters if name not in interface.parameters]
     if faults:
         raise InputError(f"{folder}: module {chip.core}: {'; '.join(faults)}")
     return tuple(files)
@@ -63,20 +64,3 @@ def latency_changes(declarations: Sequence[str], chip: Chip) -> dict[str, int]:
 
 def _describe(shape: tuple[str, int]) -> str:
     return f"an {shape[0]} of {shape[1]} bit{'s' * (shape[1] != 1)}"
-
-
-def _interface(files: Sequence[Path], module: str) -> tuple[Mapping[str, tuple[str, int]], set[str]]:
-    """A module's ports, each with its direction and width, and its parameters."""
-    with tempfile.TemporaryDirectory() as scratch:
-        options = ["--json-only", "--json-only-output", "tree.json", "--top-module", module, "--no-timing"]
-        options += ["-Wno-fatal", "-Wno-lint", "-Wno-style", *{f"-I{path.parent}" for path in files}]
-        run_verilator([*options, *(path for path in files if path.suffix not in _HEADERS)], Path(scratch))
-        tree = json.loads(Path(scratch, "tree.json").read_text())
-    ranges = {kind["addr"]: kind.get("range", "0:0") for kind in tree["miscsp"][0]["typesp"]}
-    variables = [item for item in tree["modulesp"][0]["stmtsp"] if item["type"] == "VAR"]
-    ports = {}
-    for variable in variables:
-        if variable["direction"] != "NONE":
-            left, right = map(int, ranges[variable["dtypep"]].split(":"))
-            ports[variable["name"]] = variable["direction"].lower(), abs(left - right) + 1
-    return ports, {variable["name"] for variable in variables if variable.get("isGParam")}
