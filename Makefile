@@ -8,14 +8,14 @@ option = $(if $(2),$(1) '$(2)')
 CHIP_OPTION = $(call option,--chip,$(CHIP))
 JOBS_OPTION = $(call option,--jobs,$(JOBS))
 SIM_OPTIONS = $(strip $(CHIP_OPTION) $(call option,--seed,$(SEED)) $(call option,-k,$(K)) $(JOBS_OPTION) \
-	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves))
+	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves) $(if $(filter-out 0,$(X)),-x))
 
 .PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench panel signoff fpga flash clean
 .NOTPARALLEL:
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
-	@echo 'Variables: CHIP=an30259a SIM=verilator|icarus SEED=n K=name WAVES=1 JOBS=n SHARD=i/n'
+	@echo 'Variables: CHIP=an30259a SIM=verilator|icarus SEED=n K=name WAVES=1 X=1 JOBS=n SHARD=i/n'
 	@echo '           BOARD=icebreaker|ulx3s SCRIPT=file SIMULATE=rtl|gates'
 
 setup: .venv/has-base ## Install the ledverif command, as .venv/bin/ledverif

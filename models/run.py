@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ledverif.models.chip import ChangingParts, Chip, Parts, Setup
+from ledverif.models.chips import find_chip
 from ledverif.models.loop import ClosedLoop
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS
@@ -50,7 +51,7 @@ def windows(start: int, end: int, pins: Mapping[str, Trace], chunk: int = CHUNK)
 
 
 def run_model(
-    chip: Chip,
+    chip: Chip | str,
     pins: Mapping[str, Trace],
     end: int,
     setup: Setup | None = None,
@@ -61,6 +62,7 @@ def run_model(
 
     With `parts`, the chip sits on a board that has them, and which drives each flag that is not in `pins`.
     """
+    chip = find_chip(chip) if isinstance(chip, str) else chip
     setup = setup or chip.setup()
     model = chip.model(setup)
     at_first = {

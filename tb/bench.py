@@ -6,7 +6,7 @@ import itertools
 import random
 from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import cocotb
 from cocotb.handle import HierarchyObject
@@ -21,6 +21,9 @@ from ledverif.scoreboards.checker import Checked, Checker
 from ledverif.tb.case import Case, Job, Test
 from ledverif.tb.monitor import PinMonitor
 from ledverif.tb.pins import CLOCK, Pins
+
+if TYPE_CHECKING:
+    from ledverif.tb.driver import BenchDriver
 
 
 class Bench(Pins):
@@ -63,7 +66,8 @@ class Bench(Pins):
             for index, (scale, phase) in enumerate(self._oscillators())
         ]
         self.checkers = [Checker(self.chip, setup, case.slack) for setup in self.setups]
-        self.monitors = [PinMonitor() for _ in self.setups]
+        self.monitors = [PinMonitor(self, setup.name) for setup in self.setups]
+        self.drivers: list[BenchDriver] = []
         self.listeners: list[Callable[[int, Checked], None]] = []
         """Each is called with a chip's number and every window of it that passes."""
         self.failure: Exception | None = None
@@ -140,7 +144,7 @@ class Bench(Pins):
             raise AssertionError(f"unexpected warning: {warning}")
 
     def check(self) -> None:
-        """Compare everything up to now. The bench does so by itself; call it before looking at a monitor."""
+        """Compare everything up to now. The bench does so by itself."""
         if self.failure:
             raise self.failure
         try:
@@ -160,7 +164,7 @@ class Bench(Pins):
         """Runs after each test."""
         self.check()
         self._require_expected()
-        if self.engine.playing:
+        if self.engine.playing or any(driver.unfinished for driver in self.drivers):
             raise AssertionError("the test ended with stimulus still to play")
         if not all(checker.compared_time for checker in self.checkers) or self.now <= 0:
             raise AssertionError("nothing was compared: no time passed after power-up")

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
+from ledverif.models.chips import CORES
+from ledverif.models.errors import InputError
 from ledverif.scoreboards.checker import Checked
 
 if TYPE_CHECKING:
@@ -21,8 +23,8 @@ class Case:
     """An `async def` that takes a bench, and what it needs built. `Bench.test` makes these."""
 
     name: str
-    function: str
-    """Where it is, as `module:name`."""
+    function: str | Callable[..., Awaitable[Any]]
+    """Itself, or where it is, as `module:name`."""
     bench: type[Bench]
     arguments: Mapping[str, Any] = field(default_factory=dict)
     """Passed to the function by keyword."""
@@ -42,7 +44,7 @@ class Case:
     """How far the stimulus's times may be off, for the timing rules."""
 
     def load(self) -> Callable[..., Awaitable[Any]]:
-        target = pkgutil.resolve_name(self.function)
+        target = pkgutil.resolve_name(self.function) if isinstance(self.function, str) else self.function
         return target.body if isinstance(target, Test) else target
 
 
@@ -84,12 +86,22 @@ class Outcome:
     observed: Sequence[Any] = ()
     """Each observer's result."""
     mismatch: bool = False
+    printed: str = ""
 
 
 def bench_of(core: str) -> type[Bench]:
     """A core's bench class."""
     bench: type[Bench] = import_module(f"ledverif.tb.{core}.bench").BENCH
     return bench
+
+
+def chip_of(bench: type[Bench]) -> str:
+    """The first chip of the core whose bench this is, or extends."""
+    homes = {parent.__module__ for parent in bench.__mro__}
+    for name, core in CORES.items():
+        if f"ledverif.tb.{core}.bench" in homes:
+            return name
+    raise InputError(f"{bench.__name__} is no chip's bench")
 
 
 def cases_of(core: str) -> list[Case]:

@@ -6,7 +6,7 @@ from ctypes import c_char_p, c_int, c_int64, c_void_p
 
 import numpy as np
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import Timer
+from cocotb.triggers import Event, First, Timer
 
 from ledverif.models.clock import Clock
 from ledverif.models.trace import Trace
@@ -19,6 +19,7 @@ _SIGNATURES = {
     "lv_clock": (None, [c_int, c_int64, c_int64, c_int]),
     "lv_python_wakes": (None, [c_int64]),
     "lv_play": (None, [c_int, c_void_p, c_void_p, c_int64, c_int64, c_int]),
+    "lv_next_edge": (c_int64, []),
     "lv_last_edge": (c_int64, []),
     "lv_watch": (c_int64, [c_int, c_int]),
     "lv_mute": (None, [c_int, c_int]),
@@ -42,6 +43,7 @@ class Engine:
         self._origin = int(get_sim_time("step")) - now
         self._lanes: dict[tuple[str, int, int], int] = {}
         self._flat: list[Trace] = []
+        self._queued = Event()
 
     @property
     def now(self) -> int:
@@ -86,6 +88,15 @@ class Engine:
             raise ValueError(f"cannot play an edge at {trace.times[0]} ps: it is already {self.now} ps")
         times, values = (np.ascontiguousarray(array, np.int64) for array in (trace.times, trace.values))
         self._native.lv_play(lane, times.ctypes.data, values.ctypes.data, len(times), self._origin, strobe)
+        self._queued.set()
+
+    async def played_within(self, duration: int) -> bool:
+        """Wait until the next edge is played, but no longer than this. Gives whether one was."""
+        deadline = self.now + duration
+        while (due := min(self._native.lv_next_edge() - self._origin, deadline)) > self.now:
+            self._queued.clear()
+            await First(self.timer(due - self.now), self._queued.wait())
+        return self.now < deadline or bool(self._native.lv_next_edge() - self._origin <= self.now)
 
     def watch(self, lane: int, gated_by: int = -1) -> int:
         """Record a lane from now on. Gives its place in what `drain` returns."""

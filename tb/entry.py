@@ -1,9 +1,13 @@
 """The module that cocotb loads: it turns the job that a flow left for it into cocotb tests."""
 
 import gc
+import io
 import os
 import pickle
+import sys
 import traceback
+from asyncio import CancelledError
+from dataclasses import replace
 from pathlib import Path
 
 import cocotb
@@ -13,14 +17,25 @@ from cocotb.simtime import time_precision
 from ledverif.scoreboards.checker import MismatchError
 from ledverif.tb.bench import Bench
 from ledverif.tb.case import Case, Job, Outcome
+from ledverif.tb.pickling import dumps
 from ledverif.tb.variables import JOB_VARIABLE
 
 FOLDER = Path(os.environ[JOB_VARIABLE])
 JOB: Job = pickle.loads((FOLDER / "job.pickle").read_bytes())
 
 
+class _Printed(io.StringIO):
+    """What a test prints goes to the log, and also back to whoever ran it."""
+
+    def write(self, text: str) -> int:
+        assert sys.__stdout__
+        sys.__stdout__.write(text)
+        return super().write(text)
+
+
 async def run_case(dut: HierarchyObject, case: Case) -> None:
     bench: Bench | None = None
+    sys.stdout = printed = _Printed()
     try:
         if time_precision != -12:
             raise ValueError("the RTL sets a time precision finer than 1 ps")
@@ -31,11 +46,15 @@ async def run_case(dut: HierarchyObject, case: Case) -> None:
         await bench.power_up()
         value = await case.load()(bench, **case.arguments)
         bench.close()
-        _report(Outcome(case.name, None, value, [observer.result() for observer in observers]))
+        _report(Outcome(case.name, None, value, [observer.result() for observer in observers]), printed)
     except BaseException as error:
         cause = _root_cause(bench, error)
         mismatch = isinstance(cause, MismatchError)
-        _report(Outcome(case.name, str(cause) if mismatch else _describe(cause), mismatch=mismatch))
+        # A test is cancelled when another of its tasks fails. Only cocotb knows why, and logs it.
+        if not isinstance(cause, CancelledError):
+            _report(
+                Outcome(case.name, str(cause) if mismatch else _describe(cause), mismatch=mismatch), printed
+            )
         raise
 
 
@@ -54,9 +73,9 @@ def _describe(error: BaseException) -> str:
     return "".join(traceback.format_list(frames) + traceback.format_exception_only(error)).rstrip()
 
 
-def _report(outcome: Outcome) -> None:
+def _report(outcome: Outcome, printed: _Printed) -> None:
     with (FOLDER / "outcomes.pickle").open("ab") as file:
-        file.write(pickle.dumps(outcome))
+        file.write(dumps(replace(outcome, printed=printed.getvalue())))
 
 
 def _report_progress(time: int) -> None:

@@ -17,7 +17,14 @@ from pathlib import Path
 
 from ledverif.tb.variables import LIBRARY_VARIABLE, LOG, SERVER_VARIABLE
 
-_EVERY_JOB_NEEDS = "cocotb._init", "cocotb_tools._coverage", "pygpi.entry", "pdb", "ledverif.tb.bench"
+_EVERY_JOB_NEEDS = (
+    "cocotb._init",
+    "cocotb_tools._coverage",
+    "pygpi.entry",
+    "pdb",
+    "ledverif.tb.pickling",
+    "ledverif.tb.bench",
+)
 
 
 def serve() -> None:

@@ -14,13 +14,14 @@ from ledverif.models.i2c.waveform import FAST, I2cTiming, I2cWaveform
 from ledverif.models.trace import Trace
 from ledverif.models.units import NS
 from ledverif.tb.bench import Bench
+from ledverif.tb.driver import BenchDriver
 
 
 class NackError(AssertionError):
     """Nobody acknowledged a byte that had to be."""
 
 
-class I2cController(BusDriver):
+class I2cController(BenchDriver, BusDriver):
     """Drives the pins `SCL` and `SDA`, and reads the harness's wires `scl_o` and `sda_o`.
 
     `write`, `read` and `transfer` do whole transfers. `start`, `bits`, `byte` and `stop` build any other
@@ -35,7 +36,7 @@ class I2cController(BusDriver):
         self.timing = timing
         self.last: Transfer | None = None
         """The latest whole transfer, as it went."""
-        self._bench = bench
+        self._join(bench)
         self._waveform = I2cWaveform(timing)
         self._spikes: dict[str, list[tuple[int, float]]] = {"SCL": [], "SDA": []}
         self._inverted = {"SCL": 0, "SDA": 0}

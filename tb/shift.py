@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ledverif.models.trace import UNKNOWN, Times, Trace
 from ledverif.models.units import format_time
 from ledverif.tb.bench import Bench
+from ledverif.tb.driver import BenchDriver
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +43,7 @@ def pulse_train(starts: Times, widths: int | Times, level: int = 1) -> Trace:
     return Trace.of(1 - level, times, np.tile([level, 1 - level], len(starts)))
 
 
-class ShiftDriver(BusDriver):
+class ShiftDriver(BenchDriver, BusDriver):
     """Plays whole arrays, so Python wakes once a call. Pins go by their names in the `Chip`.
 
     Words are as wide as the data pin: `ledverif.models.shift.regroup` makes them from bytes. cocotb-bus's
@@ -54,7 +55,7 @@ class ShiftDriver(BusDriver):
         self._signals = {role: bench.chip.pin(pin).port for role, pin in pins.items()}
         super().__init__(bench.dut, None, bench.dut[self._signals["clock"]], case_insensitive=False)
         self.timing = timing
-        self._bench = bench
+        self._join(bench)
         self._data, self._clock, self._latch = data, clock, latch
 
     async def shift(self, words: ArrayLike) -> None:

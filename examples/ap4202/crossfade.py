@@ -2,14 +2,7 @@
 
 import argparse
 
-from ledverif.flows.build import build
-from ledverif.flows.cache import build_root
-from ledverif.flows.design import design_for
-from ledverif.flows.simulate import simulate
-from ledverif.models.ap4202 import CHIP, Line
-from ledverif.models.units import MS
-from ledverif.tb.ap4202.bench import Ap4202Bench
-from ledverif.tb.case import SIMULATORS, Case, Job
+from ledverif import MS, Ap4202Bench, Line, run_bench
 
 
 async def crossfade(tb: Ap4202Bench) -> list[str]:
@@ -28,13 +21,8 @@ async def crossfade(tb: Ap4202Bench) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sim", choices=SIMULATORS, default="verilator")
-    case = Case("crossfade", "crossfade:crossfade", Ap4202Bench)
-    program = build(design_for(CHIP, case), parser.parse_args().sim)
-    [outcome] = simulate(program, Job(CHIP.name, [case]), build_root() / "examples" / "crossfade")
-    if outcome.error:
-        raise SystemExit(outcome.error)
-    print(*outcome.value, sep="\n")
+    parser.add_argument("--sim", choices=["verilator", "icarus"], default="verilator")
+    print(*run_bench(Ap4202Bench, crossfade, sim=parser.parse_args().sim), sep="\n")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@ import pytest
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge
 
-from ledverif.tb.device import attach
+from ledverif import attach
 
 
 async def show(dut, brightness, clock_ns=84, **straps):

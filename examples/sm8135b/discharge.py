@@ -5,17 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ledverif.flows.build import build
-from ledverif.flows.cache import build_root
-from ledverif.flows.design import design_for
-from ledverif.flows.simulate import simulate
-from ledverif.models.run import run_model
-from ledverif.models.sm8135b import CHIP, Mode, board
-from ledverif.models.trace import Trace
-from ledverif.models.units import MS, US, S
-from ledverif.models.window import Window
-from ledverif.tb.case import Case, Job
-from ledverif.tb.sm8135b.bench import Sm8135bBench
+from ledverif import MS, US, Mode, S, Sm8135bBench, Trace, Window, run_bench, run_model, sm8135b_board
 
 END = 12_500 * MS
 BATTERY = Trace.of(4.2, np.arange(1, 121) * 100 * MS, np.arange(419, 299, -1) / 100)
@@ -35,18 +25,8 @@ async def drain(tb: Sm8135bBench) -> Window:
     return Window(0, END, pins)
 
 
-def run_rtl(simulator: str) -> Window:
-    case = Case("discharge", "discharge:drain", Sm8135bBench, clock_phase=0.5)
-    program = build(design_for(CHIP, case), simulator)
-    [outcome] = simulate(program, Job(CHIP.name, [case]), build_root() / "examples" / "discharge")
-    if outcome.error:
-        raise SystemExit(outcome.error)
-    pins: Window = outcome.value
-    return pins
-
-
 def run_model_alone() -> Window:
-    pins, _ = run_model(CHIP, {"EN": Trace.of(0, [0], [1])}, END, parts=PARTS)
+    pins, _ = run_model("sm8135b", {"EN": Trace.of(0, [0], [1])}, END, parts=PARTS)
     return pins.between(0, END)
 
 
@@ -54,11 +34,11 @@ def plot(pins: Window, path: Path) -> None:
     """The whole run on the left, and one probe of ×1 on the right."""
     from matplotlib.figure import Figure
 
-    currents = board.currents(pins, PARTS).items()
+    currents = sm8135b_board.currents(pins, PARTS).items()
     rows = {
         "VIN (V)": {"": BATTERY},
         "Mode": {"": pins["MODE"]},
-        "VOUT (V)": {"": board.vout(pins, PARTS)},
+        "VOUT (V)": {"": sm8135b_board.vout(pins, PARTS)},
         "LED (mA)": {f"{pin}: {PARTS[f'vf{pin[-1]}']} V": current for pin, current in currents},
     }
     probe = int(pins["MODE"].between(7 * S, END).times[0])
@@ -92,7 +72,11 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, default=Path("build/discharge.png"), metavar="OUT.png")
     args = parser.parse_args()
 
-    pins = run_model_alone() if args.sim == "model" else run_rtl(args.sim)
+    pins = (
+        run_model_alone()
+        if args.sim == "model"
+        else run_bench(Sm8135bBench, drain, sim=args.sim, clock_phase=0.5)
+    )
     lit = pins["MODE"].between(int(pins["SINK"].times[0]), END)
     for name, mode in (("×1.5", Mode.X1_5), ("×2", Mode.X2)):
         time = int(lit.times[lit.values == mode][0])

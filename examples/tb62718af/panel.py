@@ -13,16 +13,10 @@ from matplotlib.colors import hsv_to_rgb
 from numpy.typing import NDArray
 from PIL import Image, ImageSequence
 
-from ledverif.flows.build import build
-from ledverif.flows.cache import build_root
-from ledverif.flows.design import design_for
-from ledverif.flows.simulate import simulate
-from ledverif.models.errors import InputError
-from ledverif.models.shift import Words
-from ledverif.models.tb62718af import CHIP
-from ledverif.tb.case import SIMULATORS, Case, Job
-from ledverif.tb.tb62718af.bench import Tb62718afBench
-from ledverif.tb.tb62718af.panel import Levels
+from ledverif import InputError, Tb62718afBench, run_bench
+
+Levels = NDArray[np.float64]
+Words = NDArray[np.int64]
 
 GAMMA = 2.2
 DOT = 14
@@ -68,21 +62,14 @@ def to_picture(light: Levels | Words) -> Levels:
 def film_panel(greys: Words, simulator: str) -> list[Levels]:
     """Each LED's light without, then with, dot correction. Every pin of every chip is scoreboarded."""
     efficiency: Levels = np.random.default_rng(0).uniform(0.5, 1, int(greys.shape[1]))
-    cases = [
-        Case(
-            f"panel-{corrected}",
-            "ledverif.tb.tb62718af.panel:film",
-            Tb62718afBench,
-            {"frames": greys, "efficiency": efficiency, "corrected": corrected},
-            chips=greys.shape[1] // 16,
-        )
+
+    async def film(tb: Tb62718afBench, corrected: bool) -> Levels:
+        return await tb.film(greys, efficiency, corrected)
+
+    plain, corrected = (
+        run_bench(Tb62718afBench, film, {"corrected": corrected}, sim=simulator, chips=greys.shape[1] // 16)
         for corrected in (False, True)
-    ]
-    program = build(design_for(CHIP, cases[0]), simulator)
-    outcomes = simulate(program, Job(CHIP.name, cases), build_root() / "panel")
-    if error := outcomes[-1].error:
-        sys.exit(error)
-    plain, corrected = (outcome.value for outcome in outcomes)
+    )
     # Correction dims the panel. Without it, the exposure is cut to match, so that only unevenness shows.
     return [plain * efficiency.min() / efficiency.mean(), corrected]
 
@@ -120,8 +107,8 @@ def main() -> int:
     parser.add_argument("--chips", type=int, default=48, help="the length of the cascade (default: 48)")
     parser.add_argument("--frames", type=int, default=12, help="how many to show, at most (default: 12)")
     parser.add_argument("--picture", type=Path, help="an image or animation (default: a beating heart)")
-    parser.add_argument("--out", type=Path, default=build_root() / "panel.gif", help="a .gif or a .png")
-    parser.add_argument("--sim", choices=SIMULATORS, default="verilator")
+    parser.add_argument("--out", type=Path, default=Path("build/panel.gif"), help="a .gif or a .png")
+    parser.add_argument("--sim", choices=["verilator", "icarus"], default="verilator")
     try:
         run(parser.parse_args())
     except (InputError, OSError) as error:

@@ -60,5 +60,7 @@ def select(names: Iterable[str], cases: Sequence[Case]) -> list[Case]:
     return [
         case
         for case in cases
-        if any(each.fullmatch(case.name) or each.fullmatch(case.function.split(":")[1]) for each in patterns)
+        if any(
+            each.fullmatch(case.name) or each.fullmatch(str(case.function).split(":")[1]) for each in patterns
+        )
     ]

@@ -8,7 +8,7 @@ from ledverif.tb.case import SIMULATORS, Case
 
 def compare_simulators(signoff: Signoff) -> list[Metric]:
     def compare(case: Case) -> Item:
-        group = case.function.split(":")[0].rpartition(".")[2]
+        group = str(case.function).split(":")[0].rpartition(".")[2]
         if set(case.simulators) != set(SIMULATORS):
             return Item(group, case.name, State.EXCUSED, f"Runs only in {case.simulators[0].title()}.")
         first, second = runs = [run_case(signoff, case, simulator) for simulator in SIMULATORS]

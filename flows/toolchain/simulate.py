@@ -17,6 +17,7 @@ from ledverif.flows.toolchain.build import Program
 from ledverif.flows.toolchain.forking import Forked, forked
 from ledverif.models.errors import InputError
 from ledverif.tb.case import Job, Outcome
+from ledverif.tb.pickling import dumps
 from ledverif.tb.variables import JOB_VARIABLE, LOG, PLUSARGS_VARIABLE
 
 __all__ = ["LOG", "cocotb_environment", "launch", "read_outcomes", "simulate"]
@@ -47,7 +48,7 @@ def simulate(
     outcomes = read_outcomes(folder)
     if not any(outcome.error for outcome in outcomes) and (trouble or len(outcomes) < len(job.cases)):
         del outcomes[len(job.cases) - 1 :]
-        tail = "\n".join((folder / LOG).read_text(errors="replace").splitlines()[-20:])
+        tail = "\n".join((folder / LOG).read_text(errors="replace").splitlines()[-30:])
         error = f"the simulator {trouble or 'stopped before the test ended'}; its last words:\n{tail}"
         outcomes.append(Outcome(job.cases[len(outcomes)].name, error))
     return outcomes
@@ -82,7 +83,7 @@ def _prepare(
 ) -> dict[str, str]:
     """Leave a job in its folder. Gives the simulator's environment."""
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "job.pickle").write_bytes(pickle.dumps(job))
+    (folder / "job.pickle").write_bytes(dumps(job))
     (folder / "outcomes.pickle").write_bytes(b"")
     (folder / "progress").write_bytes(bytes(8))
     start_state = "+verilator+rand+reset+2", f"+verilator+seed+{job.seed % (2**31 - 1) + 1}"

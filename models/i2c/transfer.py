@@ -27,13 +27,22 @@ class Message:
         return head if self.read or not self.data else f"{head} {format_bytes(self.data)}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Transfer:
-    """From a START at `time` to its STOP at `end`."""
+    """From a START at `time` to its STOP at `end`. One with no times equals the same messages at any time."""
 
     messages: tuple[Message, ...]
     time: int = 0
     end: int = 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Transfer):
+            return NotImplemented
+        times = (self.time, self.end), (other.time, other.end)
+        return self.messages == other.messages and (times[0] == times[1] or (0, 0) in times)
+
+    def __hash__(self) -> int:
+        return hash(self.messages)
 
     def __str__(self) -> str:
         """A line of a script, with what was read and what went unanswered in a comment."""

@@ -1,6 +1,7 @@
 """Seiko NPC's SM8135B: a charge pump for four white LEDs, dimmed by pulses on one wire."""
 
 from ledverif.models.chip import Chip, Pin
+from ledverif.models.sm8135b import board as sm8135b_board
 from ledverif.models.sm8135b.board import CHANNELS, PARTS, check_parts, currents, feedback, flags
 from ledverif.models.sm8135b.control import Mode
 from ledverif.models.sm8135b.decoder import PulseDecoder, PulseTrain
@@ -8,7 +9,7 @@ from ledverif.models.sm8135b.model import SHORTEST_PULSE, Sm8135b
 from ledverif.models.timing import Rule, falls, rises
 from ledverif.models.units import US
 
-__all__ = ["CHIP", "Mode", "PulseTrain"]
+__all__ = ["CHIP", "Mode", "PulseTrain", "sm8135b_board"]
 
 CHIP = Chip(
     name="sm8135b",

@@ -39,6 +39,8 @@ Codes = Mapping[str, int]
 class An30259Bench(Bench):
     """Chip n answers at 30h + n."""
 
+    SHORT_TIME = SHORT_TIME
+
     async def power_up(self) -> None:
         self.i2c = I2cController(self)
         self.registers = [DEFAULTS] * self.chips

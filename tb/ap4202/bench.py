@@ -51,6 +51,8 @@ def gates(led: Trace) -> list[Trace]:
 class Ap4202Bench(Bench):
     """Chip n answers at address 31 - n. A list of nine is in the order of the data: R2, G2, B2, R1 ... B0."""
 
+    CASCADE = CASCADE
+
     async def power_up(self) -> None:
         self.sci = SciDriver(self)
         self.cascade = ShiftDriver(self, CASCADE_LIMITS, data="TxD", clock="SCK", latch="CSB")

@@ -14,6 +14,7 @@ from ledverif.models.shift import regroup
 from ledverif.models.trace import UNKNOWN, Times, Trace
 from ledverif.models.units import NS
 from ledverif.tb.bench import Bench
+from ledverif.tb.driver import BenchDriver
 from ledverif.tb.shift import pulse_train
 
 
@@ -43,7 +44,7 @@ class SciTiming:
         return self.low + self.high
 
 
-class SciDriver(BusDriver):
+class SciDriver(BenchDriver, BusDriver):
     """Drives `SCK`, `CSB` and `TxD` from arrays, and reads the harness's wires `rxd_o` and `rxd_oe_o`."""
 
     _signals = ("sck_i", "rxd_o", "rxd_oe_o")
@@ -52,7 +53,7 @@ class SciDriver(BusDriver):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench.dut, None, bench.dut.sck_i, case_insensitive=False)
         self.timing = SciTiming()
-        self._bench = bench
+        self._join(bench)
 
     async def stream(self, frames: Sequence[Frame], interval: int = 0) -> Times:
         """Send frames back to back, or starting `interval` apart. Gives the times at which CSB rose."""

@@ -171,6 +171,7 @@ void lv_play(int lane, const int64_t *times, const int64_t *values, int64_t coun
     schedule_changed();
 }
 
+int64_t lv_next_edge() { return next_edge(); }
 int64_t lv_last_edge() { return edges_played < edges.size() ? edges.back().time : -1; }
 
 // Watches are numbered in the order of these calls. Gives the starting value.

@@ -3,15 +3,15 @@
 from typing import Any
 
 import numpy as np
-from cocotb_bus.drivers import Driver
 
 from ledverif.models.sm8135b.control import LEVELS
 from ledverif.models.sm8135b.model import SHORTEST_PULSE, SHORTEST_STANDBY_LOW
 from ledverif.models.trace import Trace
 from ledverif.tb.bench import Bench
+from ledverif.tb.driver import BenchDriver
 
 
-class OneWireHost(Driver):
+class OneWireHost(BenchDriver):
     """Like firmware, it cannot read the chip: it knows the level only by counting its own pulses.
 
     Every step ends once its last level has lasted long enough, so steps can follow each other at once.
@@ -20,7 +20,7 @@ class OneWireHost(Driver):
     def __init__(self, bench: Bench) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
         self.level = 0
-        self._bench = bench
+        self._join(bench)
 
     async def on(self) -> None:
         await self.send([(1, SHORTEST_PULSE)])

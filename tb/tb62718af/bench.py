@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 from cocotb.handle import HierarchyObject
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ledverif.models.clock import Clock
 from ledverif.models.shift import Words, regroup
@@ -115,6 +115,14 @@ class Tb62718afBench(Bench):
         """A low pulse on RESET or TSENA."""
         await self.drive(pin, 0)
         await self.drive(pin, 1)
+
+    async def film(
+        self, frames: Words, efficiency: NDArray[np.float64], corrected: bool
+    ) -> NDArray[np.float64]:
+        """Show rows of greys on a panel of LEDs with these efficiencies. Gives their light in each frame."""
+        from ledverif.tb.tb62718af.panel import film  # which imports this module
+
+        return await film(self, frames, efficiency, corrected)
 
     def random_bytes(self, count: int) -> list[int]:
         return list(self.random.randbytes(count))
