@@ -1,4 +1,12 @@
-// The digital part of an SM8135B, written from its datasheet alone. NOTES.md describes the ports.
+// The digital part of an SM8135B, written from its datasheet alone, to test `ledverif conform`.
+// It has run only in simulation. wiring.toml gives each port's pin; in a vector, bit 0 is DIN1.
+//
+// Times are the typical ones, the mode hold is 140 us, and currents are Table 1's for 120 kilohms.
+// Where the datasheet is open:
+//   - Pulses during the power-on reset are ignored. Every later fall of EN counts.
+//   - Pins that are grounded when the soft start ends neither sink nor ask for a boost.
+//   - A hold follows every change of mode, and the mode reset is timed from leaving standby.
+//   - Standby does not clear a thermal shutdown, and recovery has no soft start of its own.
 module backlight_driver (
     input wire clk_8m,
     input wire por,
