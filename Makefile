@@ -10,7 +10,7 @@ JOBS_OPTION = $(call option,--jobs,$(JOBS))
 SIM_OPTIONS = $(strip $(CHIP_OPTION) $(call option,--seed,$(SEED)) $(call option,-k,$(K)) $(JOBS_OPTION) \
 	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves) $(if $(filter-out 0,$(X)),-x))
 
-.PHONY: help setup sim test test-chips test-python lint lint-python lint-hdl format bench panel signoff fpga flash clean
+.PHONY: help setup sim test test-chips test-python test-judges lint lint-python lint-hdl format bench panel signoff fpga flash clean
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -30,6 +30,9 @@ test-chips: .venv/has-base ## Run all the chips' tests on both simulators
 
 test-python: .venv/has-dev .venv/has-synth ## Test the models, readers and flows
 	$(BIN)/pytest -q -rfEs -n '$(or $(JOBS),auto)' --dist worksteal --junitxml=build/results/python.xml
+
+test-judges: .venv/has-dev ## Try the datasheet judges on every legal and illegal variant of the cores
+	$(BIN)/pytest -q -rfEs -n '$(or $(JOBS),auto)' --dist worksteal -m '' $(call option,-k,$(K)) tests/conform/test_variants.py
 
 bench: .venv/has-base ## Measure speed and memory, into build/bench.json
 	$(LEDVERIF) bench $(CHIP_OPTION)
