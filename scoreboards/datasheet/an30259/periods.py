@@ -106,7 +106,8 @@ def _alignment(rises: Times, widths: Floats, resolution: int) -> float:
     period, lag = np.median(np.diff(rises)), min(8, len(rises) // 2)
     spans, growth = rises[lag:] - rises[:-lag], widths[lag:] - widths[:-lag]
     unbroken = (np.abs(spans / period - lag) < 0.3) & (np.abs(growth) < 2 * lag * period / TICKS)
-    moving = unbroken & (np.abs(growth) > 0.6 * period / TICKS + resolution)
+    noise = 2 * resolution + 4 * np.median(np.abs(np.diff(growth)))
+    moving = unbroken & (np.abs(growth) > 0.6 * period / TICKS + noise)
     level = unbroken & ~moving
     if not moving.any():
         return 0
@@ -123,16 +124,16 @@ def _alignment(rises: Times, widths: Floats, resolution: int) -> float:
 
 
 def find_duties(beat: Beat, seen: Observation, dark_until: int) -> Duties | None:
-    """From the first pulse to `dark_until`. None if the narrowest pulse could fall between two samples."""
+    """From the first pulse to `dark_until`. None if a width may be a whole clock off."""
     tick = beat.lengths / TICKS
     duties = beat.widths / tick
     # A real output rises and falls at different speeds, which widens or narrows every pulse alike.
     skew = np.angle(np.exp(2j * np.pi * duties).mean()) / (2 * np.pi) if seen.captured else 0
-    if seen.resolution > 0.75 * tick.min():
-        return None
     duties -= skew
     ragged = np.quantile(np.abs(duties - duties.round()), 0.99) > 0.3
-    error = max(0.95 if ragged else 0.5, beat.jitter / tick.min() if seen.captured else 0)
+    error = max(0.95 if ragged else 0.5, beat.jitter / tick.min() + abs(skew) if seen.captured else 0)
+    if error >= 1:
+        return None
 
     spacing = np.diff(np.append(beat.marks, dark_until)) / beat.lengths
     steps = np.append(spacing[:-1].round(), max(np.floor(spacing[-1]) - 1, 1)).astype(np.int64)

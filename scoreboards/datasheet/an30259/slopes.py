@@ -95,7 +95,7 @@ class Slopes:
     def judge_start(self) -> None:
         """The first whole pulse is at DUTYMIN, unless the duty moves every period."""
         duties, first = self._duties, self._fade.bottom
-        if first and self._fade.rise.first_step > 1:
+        if first and self._fade.rise.total and self._fade.rise.first_step > 1:
             self._count(asks.DUTY_MIN, 1, (duties.least[1], duties.most[1]), first, first, "first duty")
 
     def judge_shape(self, requirement: Requirement) -> None:

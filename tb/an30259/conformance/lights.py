@@ -4,14 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ledverif.models.clock import Clock
+from ledverif.models.i2c.transfer import Message
 from ledverif.models.units import MS, NS, US, S
 from ledverif.models.window import Window
 from ledverif.scoreboards.datasheet.an30259.figures import (
+    DEFAULTS,
     FASTEST_HZ,
     LEDON,
     LONGEST_PERIOD,
     NEVER_SHOWN,
     SEL,
+    SRESET,
     STEP_PERIODS,
     TICKS,
     TOTAL_PERIODS,
@@ -194,7 +197,32 @@ def first_light() -> Window:
     host.wait(began + (2 * TOTAL_PERIODS + 5 * STEP_PERIODS) * LONGEST_PERIOD - host.now)
     host.turn_off()
     host.read_all()
+    _glance_at_the_rest(host)
     return host.window()
+
+
+def _glance_at_the_rest(host: Host) -> None:
+    host.start(Slope((9, 4, 12)), Slope((2, 3, 4), tt=(0, 1)), Slope((1, 2, 3)))
+    host.watch(40)
+    host.set_slope(2, Slope((5, 6, 7)))
+    host.watch(40)
+    host.start(*_BRISK, ledon=CONSTANT)
+    host.write(SEL, _GATE)
+    host.watch()
+    for high in (25 * US, 2500 * NS):
+        host.pulse_clkpwm(high, 50 * US - high, 4)
+        host.wait(200 * US)
+    host.turn_off()
+    host.pulse_clkpwm(US, US, 4_000)
+    host.write(SEL, _CLOCK_IN)
+    host.wait(MS)
+    host.write(LEDON, SLOPED)
+    host.wait(6 * MS)
+    host.soft_reset()
+    host.wait(MS)
+    host.send(Message(host.address ^ 1, False, b""))
+    host.read(SRESET, 2)
+    host.read(len(DEFAULTS))
 
 
 def _on_a_clock(sel: int, units: int, *slopes: Slope) -> Window:
