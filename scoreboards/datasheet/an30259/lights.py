@@ -166,7 +166,7 @@ class Light:
             self._judge_stillness(ledger, fade, light, begin, span.end, cycle)
         beat = find_beat(light, seen)
         if beat is None:
-            if len(light) > 40 and not seen.resolution:
+            if len(light) > 4 * TICKS and not seen.resolution:
                 ledger.holds(asks.PWM_PULSES, begin, False, f"{self._name}'s pulses had no rhythm")
             return
         self._judge_rate(ledger, beat, cycle)

@@ -82,9 +82,10 @@ def find_beat(light: Trace, seen: Observation) -> Beat | None:
     # A pulse or a gap that is hardly a sample long may have a neighbour that was missed.
     clear = np.minimum(widths[:-1], np.diff(rises) - widths[:-1]) >= 2 * seen.resolution
     clear &= widths[1:] >= 2 * seen.resolution
-    if clear.sum() < _FEWEST_PULSES - 1:
+    alignment = _alignment(rises, widths, seen.resolution)
+    if alignment is None or clear.sum() < _FEWEST_PULSES - 1:
         return None
-    marks = rises + _alignment(rises, widths, seen.resolution) * widths
+    marks = rises + alignment * widths
     gaps = np.diff(marks)
     usual = np.median(gaps[clear])
     adjacent = np.abs(gaps / usual - 1) < (0.3 if seen.captured else 1.5 / TICKS)
@@ -101,8 +102,11 @@ def find_beat(light: Trace, seen: Observation) -> Beat | None:
     return Beat(marks, widths, adjacent, np.interp(marks, marks[:-1][adjacent], smooth), jitter)
 
 
-def _alignment(rises: Times, widths: Floats, resolution: int) -> float:
-    """Which part of a pulse stays put as it widens: 0 for its rise, 0.5 for its middle, 1 for its fall."""
+def _alignment(rises: Times, widths: Floats, resolution: int) -> float | None:
+    """Which part of a pulse stays put as it widens: 0 for its rise, 0.5 for its middle, 1 for its fall.
+
+    None if the pulses never stop widening, since the period is then in doubt by a clock.
+    """
     period, lag = np.median(np.diff(rises)), min(8, len(rises) // 2)
     spans, growth = rises[lag:] - rises[:-lag], widths[lag:] - widths[:-lag]
     unbroken = (np.abs(spans / period - lag) < 0.3) & (np.abs(growth) < 2 * lag * period / TICKS)
@@ -111,16 +115,11 @@ def _alignment(rises: Times, widths: Floats, resolution: int) -> float:
     level = unbroken & ~moving
     if not moving.any():
         return 0
-    if level.any():
-        shift = spans[moving] - np.interp(np.flatnonzero(moving), np.flatnonzero(level), spans[level])
-        part = -np.dot(shift, growth[moving]) / np.dot(growth[moving], growth[moving])
-        return float(np.clip(np.round(2 * part) / 2, 0, 1))
-
-    def raggedness(part: float) -> float:
-        duties = widths * TICKS * lag / np.median(spans + part * growth)
-        return float(np.abs(duties - duties.round()).mean())
-
-    return min((0, 1, 0.5), key=raggedness)
+    if not level.any():
+        return None
+    shift = spans[moving] - np.interp(np.flatnonzero(moving), np.flatnonzero(level), spans[level])
+    part = -np.dot(shift, growth[moving]) / np.dot(growth[moving], growth[moving])
+    return float(np.clip(np.round(2 * part) / 2, 0, 1))
 
 
 def find_duties(beat: Beat, seen: Observation, dark_until: int) -> Duties | None:

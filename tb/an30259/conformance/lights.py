@@ -111,7 +111,7 @@ def duties(rounds: int = 6) -> Window:
     for count in range(rounds):
         codes = [(3 * count + 5 * channel * (rounds > 6) + channel) % 14 for channel in range(3)]
         host.start(*(Slope((code, code + 1, code + 2)) for code in codes))
-        host.watch(32)
+        host.watch(36)
         # The long step from DUTYMID shows where that is.
         host.start(*(Slope((max(code - 2, 0), code + 1, 15), dt=(0, 1, 0, 0)) for code in codes[::-1]))
         host.watch(32 + STEP_PERIODS * (2 if count == 0 else 0) + 8)
@@ -129,7 +129,7 @@ def duties(rounds: int = 6) -> Window:
     )
     for first in range(len(out_of_order)):
         host.start(*(Slope(out_of_order[(first + channel) % len(out_of_order)]) for channel in range(3)))
-        host.watch(40)
+        host.watch(72)
     return host.window()
 
 
@@ -155,10 +155,10 @@ def rewrites() -> Window:
             host.watch(8)
     for tt in ((0, 0), (2, 0), (4, 0), (0, 1), (0, 2), (0, 4)):
         host.start(*(replace(slope, tt=tt) for slope in _BRISK))
-        host.watch(32)
+        host.watch(36)
     host.start(*_BRISK, ledon=CONSTANT)
     for ledon in (0x17, 0x27, 0x47, SLOPED):
-        host.watch(32)
+        host.watch(36)
         host.write(LEDON, ledon)
     for duties in ((9, 10, 12), (1, 2, 4), (5, 6, 7), (3, 4, 5)):
         host.watch(40)
@@ -213,7 +213,7 @@ def _glance_at_the_rest(host: Host) -> None:
         host.pulse_clkpwm(high, 50 * US - high, 4)
         host.wait(200 * US)
     host.turn_off()
-    host.pulse_clkpwm(US, US, 4_000)
+    host.pulse_clkpwm(500 * NS, 500 * NS, 8_000)
     host.write(SEL, _CLOCK_IN)
     host.wait(MS)
     host.write(LEDON, SLOPED)
