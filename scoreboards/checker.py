@@ -1,7 +1,7 @@
 """The one path that every check takes: pins in, through the model, the comparison and the timing rules."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from ledverif.models.units import format_time
 from ledverif.models.warning import ChipWarning
 from ledverif.models.window import Window
 from ledverif.scoreboards.compare import Difference, first_difference
+from ledverif.scoreboards.explain import explain
 from ledverif.scoreboards.timing import TimingChecker
 
 
@@ -39,6 +40,7 @@ class Checker:
         self.decoder = chip.decoder()
         self.compared_time = 0
         self.compared_edges = 0
+        self.before_comparing: Callable[[Window, Window], None] = lambda expected, actual: None
         self._timing = TimingChecker(setup.name, chip.rules, slack)
         self._recent: deque[Transaction] = deque(maxlen=5)
 
@@ -58,9 +60,10 @@ class Checker:
 
         transactions = self.decoder.feed(passed)
         if any(pin.name in pins.pins for pin in self.chip.outputs):
+            self.before_comparing(passed, pins)
             if difference := first_difference(expected, pins):
                 self._recent.extend(item for item in transactions if item.time <= difference.time)
-                raise MismatchError(self._describe(difference))
+                raise MismatchError(self._describe(difference, passed, pins))
             self.compared_time += pins.end - start
             self.compared_edges += sum(len(expected[pin.name]) for pin in self.chip.outputs)
         self._recent.extend(transactions[-5:])
@@ -69,11 +72,14 @@ class Checker:
         self.model.warnings.clear()
         return Checked(passed, transactions, warnings)
 
-    def _describe(self, difference: Difference) -> str:
+    def _describe(self, difference: Difference, expected: Window, actual: Window) -> str:
         place = format_time(difference.time)
         if clock := self.setup.clock:
             place = f"cycle {clock.first_after(difference.time) - clock.first_after(-1) - 1}, {place}"
-        lines = [f"{self.setup.name}: RTL and model differ at {place}", f"  {difference}"]
+        pin = self.chip.pin(difference.pin)
+        clock = clock or next(iter(actual.clocks.values()), None)
+        how, *drawing = explain(difference, expected[pin.name], actual, pin.width + pin.gated_clock, clock)
+        lines = [f"{self.setup.name}: RTL and model differ at {place}", f"  {difference}: {how}", *drawing]
         if self._recent:
             lines += [
                 "last on the bus:",

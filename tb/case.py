@@ -75,6 +75,7 @@ class Job:
     latencies: Mapping[str, int] = field(default_factory=dict)
     observers: Sequence[Callable[[Bench], Observer]] = ()
     """Classes or module-level functions, since a job is pickled."""
+    log_comparisons: bool = False
 
 
 @dataclass(frozen=True)

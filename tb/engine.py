@@ -40,19 +40,20 @@ class Engine:
             function.restype, function.argtypes = result, arguments
         self._native.lv_clear()
         self._top = top
-        self._origin = int(get_sim_time("step")) - now
+        self.origin = int(get_sim_time("step")) - now
+        """Time 0, in the simulator's time."""
         self._lanes: dict[tuple[str, int, int], int] = {}
         self._flat: list[Trace] = []
         self._queued = Event()
 
     @property
     def now(self) -> int:
-        return int(get_sim_time("step")) - self._origin
+        return int(get_sim_time("step")) - self.origin
 
     @property
     def playing(self) -> bool:
         """Whether edges remain to be played later than now."""
-        return bool(self._native.lv_last_edge() - self._origin > self.now)
+        return bool(self._native.lv_last_edge() - self.origin > self.now)
 
     def timer(self, duration: int) -> Timer:
         """One that fires before anything else happens at its instant."""
@@ -77,7 +78,7 @@ class Engine:
 
     def run_clock(self, lane: int, clock: Clock | None, on_pin: bool = False) -> None:
         """Start a clock on a lane that is low, or stop the one there. At a tie, one `on_pin` goes second."""
-        hz, start = (clock.hz, clock.start + self._origin) if clock else (0, 0)
+        hz, start = (clock.hz, clock.start + self.origin) if clock else (0, 0)
         self._native.lv_clock(lane, hz, start, on_pin)
 
     def play(self, lane: int, trace: Trace, strobe: bool = False) -> None:
@@ -87,16 +88,16 @@ class Engine:
         if trace.times[0] < self.now:
             raise ValueError(f"cannot play an edge at {trace.times[0]} ps: it is already {self.now} ps")
         times, values = (np.ascontiguousarray(array, np.int64) for array in (trace.times, trace.values))
-        self._native.lv_play(lane, times.ctypes.data, values.ctypes.data, len(times), self._origin, strobe)
+        self._native.lv_play(lane, times.ctypes.data, values.ctypes.data, len(times), self.origin, strobe)
         self._queued.set()
 
     async def played_within(self, duration: int) -> bool:
         """Wait until the next edge is played, but no longer than this. Gives whether one was."""
         deadline = self.now + duration
-        while (due := min(self._native.lv_next_edge() - self._origin, deadline)) > self.now:
+        while (due := min(self._native.lv_next_edge() - self.origin, deadline)) > self.now:
             self._queued.clear()
             await First(self.timer(due - self.now), self._queued.wait())
-        return self.now < deadline or bool(self._native.lv_next_edge() - self._origin <= self.now)
+        return self.now < deadline or bool(self._native.lv_next_edge() - self.origin <= self.now)
 
     def watch(self, lane: int, gated_by: int = -1) -> int:
         """Record a lane from now on. Gives its place in what `drain` returns."""
@@ -111,7 +112,7 @@ class Engine:
         counts = np.empty(len(self._flat), np.int64)
         self._native.lv_count(counts.ctypes.data)
         times, values = np.empty((2, counts.sum()), np.int64)
-        self._native.lv_drain(counts.ctypes.data, self._origin, times.ctypes.data, values.ctypes.data)
+        self._native.lv_drain(counts.ctypes.data, self.origin, times.ctypes.data, values.ctypes.data)
         traces, first = list(self._flat), 0
         for watch in np.flatnonzero(counts).tolist():
             last = first + int(counts[watch])

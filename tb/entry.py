@@ -17,6 +17,7 @@ from cocotb.simtime import time_precision
 from ledverif.scoreboards.checker import MismatchError
 from ledverif.tb.bench import Bench
 from ledverif.tb.case import Case, Job, Outcome
+from ledverif.tb.comparison_log import log_comparisons
 from ledverif.tb.pickling import dumps
 from ledverif.tb.variables import JOB_VARIABLE
 
@@ -41,6 +42,8 @@ async def run_case(dut: HierarchyObject, case: Case) -> None:
             raise ValueError("the RTL sets a time precision finer than 1 ps")
         bench = case.bench(dut, JOB, case)
         bench.report_progress = _report_progress
+        if JOB.log_comparisons:
+            log_comparisons(bench, FOLDER)
         observers = [make(bench) for make in JOB.observers]
         bench.listeners += [observer.feed for observer in observers]
         await bench.power_up()

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ledverif.flows.suite.waves import add_model
 from ledverif.flows.toolchain.build import Program
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.flows.toolchain.design import Design, design_for
@@ -17,6 +18,7 @@ from ledverif.flows.toolchain.gates import on_gates
 from ledverif.flows.toolchain.simulate import LOG, simulate
 from ledverif.models.chips import find_chip
 from ledverif.tb.case import Case, Job, Outcome
+from ledverif.tb.comparison_log import take_comparisons
 
 
 @dataclass(frozen=True)
@@ -67,14 +69,19 @@ class Plan:
         """Only a failure, or waves, leave a folder behind."""
         ours = find_chip(run.chip).setup(run.case.parameters).latencies
         latencies = {name: ours[name] + change for name, change in self.latency_changes.items()}
-        job, folder = Job(run.chip, [run.case], self.seed, latencies), self._new_folder(run)
+        job, folder = (
+            Job(run.chip, [run.case], self.seed, latencies, log_comparisons=self.waves),
+            self._new_folder(run),
+        )
         started = time.monotonic()
         try:
             [outcome] = simulate(program, job, folder, timeout=self.timeout, progress=progress)
         except BaseException:
             shutil.rmtree(folder)
             raise
-        waves = sorted(folder.glob("waves.*"))
+        waves = list(folder.glob("waves.vcd"))
+        if waves:
+            add_model(waves[0], find_chip(run.chip), run.case.chips, take_comparisons(folder))
         report = []
         if outcome.error:
             report = [outcome.error, "", f"log: {folder / LOG}", *(f"waves: {path}" for path in waves)]

@@ -18,7 +18,7 @@ def portable_cases(test: Test) -> list[Case]:
     """A test's cases, each of which carries its function along."""
     module = sys.modules.get(test.body.__module__)
     if module and not module.__name__.startswith("ledverif."):
-        register_pickle_by_value(module)
+        register_pickle_by_value(module)  # type: ignore[no-untyped-call]
     return [replace(case, function=test.body) for case in test.cases]
 
 

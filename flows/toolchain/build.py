@@ -53,7 +53,7 @@ def build(design: Design, simulator: str) -> Program:
     if simulator == "icarus":
         engine = _icarus_engine()
         modules = ["-m", str(engine), "-m", lib_entry("vpi", "icarus")]
-        command = [*icarus().vvp, "-n", *modules, compile_icarus(design), "-fst" if design.waves else "-none"]
+        command = [*icarus().vvp, "-n", *modules, compile_icarus(design), "-vcd" if design.waves else "-none"]
         return Program(simulator, design.top, command, {LIBRARY_VARIABLE: str(engine)}, design_at=-2)
     library = _verilator_library(design)
     return Program(simulator, design.top, [_verilator_main(), library])
@@ -65,7 +65,7 @@ def compile_icarus(design: Design) -> Path:
     def make(folder: Path) -> None:
         (folder / "options").write_text("+timescale+1ns/1ps\n")
         dump = (
-            f'initial begin $dumpfile("waves.fst"); $dumpvars(0, {design.top}); end' if design.waves else ""
+            f'initial begin $dumpfile("waves.vcd"); $dumpvars(0, {design.top}); end' if design.waves else ""
         )
         (folder / "waves.v").write_text(f"`timescale 1ns/1ps\nmodule ledverif_waves; {dump} endmodule\n")
         arguments = ["-g2012", "-f", "options", "-s", design.top, "-s", "ledverif_waves", "-o", "sim.vvp"]

@@ -55,9 +55,9 @@ def test_a_failure_is_raised_with_its_line_and_leaves_its_waves(tmp_path):
         await tb.wait(US)
         raise ValueError("too dim")
 
-    with pytest.raises(AssertionError, match=r"(?s)test_run_bench\.py.*too dim.*waves: out\.fst"):
-        run_bench(An30259Bench, wrong, sim="icarus", waves="out.fst")
-    assert (tmp_path / "out.fst").stat().st_size
+    with pytest.raises(AssertionError, match=r"(?s)test_run_bench\.py.*too dim.*waves: out\.vcd"):
+        run_bench(An30259Bench, wrong, sim="icarus", waves="out.vcd")
+    assert (tmp_path / "out.vcd").stat().st_size
 
 
 def test_a_task_that_fails_is_named():

@@ -7,6 +7,7 @@ import subprocess
 from xml.etree import ElementTree
 
 import pytest
+import pywellen
 
 LIGHTS = "current_is_the_code_times_the_imax_step"
 READS = "registers_start_at_their_defaults"
@@ -56,7 +57,18 @@ def test_a_core_one_cycle_late_fails_with_a_report_that_repeats_it(ledverif, cor
 
     again = ledverif(*shlex.split(re.search(r"repeat with: ledverif (.*)", done.stdout)[1]))
     assert place[0] in again.stdout
-    assert (tmp_path / re.search(r"waves: (.*)", again.stdout)[1]).stat().st_size > 1000
+    assert "the edge is 1 cycle late" in done.stdout
+
+    waves = pywellen.Waveform(re.search(r"waves: (.*)", again.stdout)[1])
+    signals = {variable.full_name: variable for variable in waves.all_vars()}
+
+    def rise(name):
+        return next(time for time, level in signals[name].signal if level == 1)
+
+    due, came = rise("ledverif.LED1_model"), rise("ledverif.LED1_rtl")
+    assert (rise("ledverif.mismatch"), round((came - due) * 12e-6)) == (due, 1)
+    [inside] = [name for name in signals if name.endswith("u_core.late_q")]
+    assert came in [time for time, _ in signals[inside].signal]
 
 
 def test_the_same_core_passes_once_its_latency_is_declared(ledverif, core):
