@@ -79,7 +79,7 @@ def _judge_answers(outputs: Outputs, dwells: Dwells, ledger: Ledger) -> None:
     answered = dwells.stepped_up[dwell] & (ends == dwells.ends[dwell])
     delays = np.maximum(ends - np.maximum(starts, dwells.starts[dwell] + MODE_HOLD_MAX), 0)
     # One sentence may mean that the detectors need dimming pulses, or else that they need all four LEDs.
-    dimmed = outputs.since(pins.input("EN").falls()).at(starts) != 0
+    dimmed = outputs.timeline.count.at(starts) > 0
     all_fitted = pins.grounded.at(starts) == 0
     for requirement, chosen in (
         (required.BOOST_TO_X1_5, dimmed & all_fitted & (modes == X1)),

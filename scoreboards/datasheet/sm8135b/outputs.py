@@ -18,7 +18,7 @@ from ledverif.scoreboards.datasheet.sm8135b.figures import (
     X1_5,
     X2,
 )
-from ledverif.scoreboards.datasheet.sm8135b.pins import Pins, all_of, among, negated
+from ledverif.scoreboards.datasheet.sm8135b.pins import Pins, all_of, among, any_of, negated
 from ledverif.scoreboards.datasheet.sm8135b.timeline import Phase, Timeline
 
 LEVEL_NAMES = tuple(f"DATA{count + 1}" for count in range(COUNTS))
@@ -75,10 +75,11 @@ class Outputs:
             self._mode.enter(ledger, requirement, during)
 
     def judge_level(self, ledger: Ledger, requirement: Requirement, during: Trace) -> None:
-        """A real part shows its counter only in the light, so elsewhere a core can only differ."""
+        """A real part shows its counter only in a settled light, so elsewhere a core can only differ."""
         if self._level:
-            self._level.enter(ledger, requirement, all_of(during, self.lit_phase))
-            self._level.enter(ledger, requirement, all_of(during, negated(self.lit_phase)), Verdict.DIFFERS)
+            shown = any_of((self.settled, all_of(self.lit_phase, self.dark_count)))
+            self._level.enter(ledger, requirement, all_of(during, shown))
+            self._level.enter(ledger, requirement, all_of(during, negated(shown)), Verdict.DIFFERS)
         for level in self._levels_by_current:
             level.enter(ledger, requirement, all_of(during, self.settled))
 

@@ -108,7 +108,7 @@ BOOST_NEEDED = _stated(
     "boost.needed", "The boost rises only for an LED that is short of current", _BOOST, "no other step up",
     _DETECTOR)
 BOOST_UNDIMMED = _open(
-    "boost.undimmed", "The detectors work before the first dimming pulse too", _BOOST, "a step up",
+    "boost.undimmed", "The detectors work at DATA1 too, with no dimming", _BOOST, "a step up",
     _DETECTOR, "ps")
 
 RESET_TO_X1 = _stated("reset.to-x1", "A mode reset moves ×1.5 to ×1", _RESET, "×1", _VOUT)
