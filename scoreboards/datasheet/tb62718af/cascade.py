@@ -16,9 +16,9 @@ from ledverif.scoreboards.datasheet.tb62718af.host import (
     bus,
     control,
     lacks,
-    may_have_lost_pulses,
     next_from,
     numbered,
+    sampling_of,
 )
 from ledverif.scoreboards.datasheet.tb62718af.levels import ALWAYS, Case, Cause, hold_to
 from ledverif.scoreboards.datasheet.tb62718af.readings import Reading, best_reading
@@ -63,8 +63,8 @@ def judge_cascade(seen: Observation, ledger: Ledger) -> None:
         alternatives = {output.edge: "the fall", **output.port.alternatives(seen)}
         if output is _PO:
             alternatives[needs.RESET_BRIGHTNESS] = "00h"
-        doubtful = may_have_lost_pulses(seen, (*output.port.pins, "RESET", "DOE"))
-        best_reading(ledger, alternatives, partial(_judge_output, seen, output), doubtful)
+        sampling = sampling_of(seen, (*output.port.pins, "RESET", "DOE"))
+        best_reading(ledger, alternatives, partial(_judge_output, seen, output), sampling)
 
     if not lacks(seen, ledger, ("PO_DATA_OE", "DOE"), needs.ENABLE, needs.ENABLE_DELAY):
         enable = seen.pins["DOE"]

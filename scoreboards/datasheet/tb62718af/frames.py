@@ -18,6 +18,7 @@ from ledverif.scoreboards.datasheet.tb62718af.host import (
     next_from,
     overclocked,
     pwm_clock,
+    spans,
     too_soon,
 )
 from ledverif.scoreboards.datasheet.tb62718af.levels import LONGEST_DELAY
@@ -48,10 +49,9 @@ class Frames:
     dark: Times
     """The first pulse on each output, as `greys`. It may lie beyond the frame, or at `NEVER`."""
 
-    def during(self, chosen: Mask, start: Times | None = None, end: Times | None = None) -> Trace:
-        """1 in the chosen frames, or in a part of each."""
-        edges = self.start if start is None else start, self.end if end is None else end
-        return Trace.of(0, np.column_stack(edges)[chosen].ravel(), np.tile((1, 0), chosen.sum()))
+    def during(self, chosen: Mask, end: Times | None = None) -> Trace:
+        """1 in the chosen frames, or in the first part of each."""
+        return spans(self.start[chosen], (self.end if end is None else end)[chosen])
 
 
 def find_frames(seen: Observation, shutdown: Trace, reading: Reading) -> Frames:

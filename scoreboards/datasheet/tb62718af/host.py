@@ -1,6 +1,7 @@
 """The pins as the judge reads them, and the places where the host broke the datasheet's rules."""
 
 from collections.abc import Iterable, Sequence
+from enum import Enum, auto
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +20,9 @@ PATIENCE_TICKS = 2 * 256 + 8
 PATIENCE = 52 * US
 """The same at the fastest PWMCLK, for what needs no clock."""
 
-CLOCK_WIDTH = 30 * NS
+_CLOCK_WIDTH = 30 * NS
 """The shortest pulse that a host may send on any pin."""
+_COARSE_SAMPLE = 250 * NS
 
 _RESTING = {"RESET": 1, "LED_TEST": 0, "DOE": 1, "BCEN": 1, "DCEN": 1, "TSENA": 1, "TSD1": 0, "TSD2": 0}
 
@@ -70,6 +72,12 @@ def next_from(events: Times, times: Times) -> Times:
     return np.append(events, NEVER)[events.searchsorted(times)]
 
 
+def spans(starts: Times, ends: Times) -> Trace:
+    """1 from each start to its end."""
+    edges = np.maximum.accumulate(np.column_stack((starts, ends)).ravel())
+    return Trace.of(0, edges, np.tile((1, 0), len(starts)))
+
+
 def unsteady(seen: Observation, changes: Times, edges: Times, setup: int, hold: int) -> Mask:
     """The edges for which a pin surely broke its set-up or hold time, or changed in the same sample."""
     before, after = (max(limit - 1 - seen.resolution, 0) for limit in (setup, hold))
@@ -83,11 +91,21 @@ def too_soon(seen: Observation, edges: Times, least: int) -> Times:
 
 def overclocked(seen: Observation, clock: Trace, period: int) -> Times:
     """When a clock was too fast, or a pulse of it too short."""
-    return np.union1d(too_soon(seen, clock.times, CLOCK_WIDTH), too_soon(seen, clock.rises(), period))
+    return np.union1d(too_soon(seen, clock.times, _CLOCK_WIDTH), too_soon(seen, clock.rises(), period))
 
 
-def may_have_lost_pulses(seen: Observation, pins: Iterable[str]) -> bool:
-    """Whether a legal pulse fits between two samples, and this host does send pulses as short as a sample."""
-    return seen.resolution > CLOCK_WIDTH and any(
-        (np.diff(seen.pins[pin].times) < 1.5 * seen.resolution).any() for pin in pins if seen.has(pin)
-    )
+class Sampling(Enum):
+    FINE = auto()
+    MARGINAL = auto()
+    """Pulses may have been lost. If the chip seems to fail, they probably were."""
+    COARSE = auto()
+
+
+def sampling_of(seen: Observation, pins: Iterable[str]) -> Sampling:
+    """Pulses can be lost if a legal one fits between two samples, and this host sends some that short."""
+    if seen.resolution > PATIENCE:
+        return Sampling.COARSE
+    gaps = (np.diff(seen.pins[pin].times) for pin in pins if seen.has(pin))
+    if seen.resolution <= _CLOCK_WIDTH or not any((gap < 1.5 * seen.resolution).any() for gap in gaps):
+        return Sampling.FINE
+    return Sampling.MARGINAL if seen.resolution <= _COARSE_SAMPLE else Sampling.COARSE

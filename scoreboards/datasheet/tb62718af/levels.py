@@ -40,7 +40,7 @@ class Cause:
     """What a late answer breaks, if not the case's own requirement."""
     shortest: int = 0
     rivals: Times = field(default_factory=lambda: np.empty(0, np.int64))
-    """Other edges that move the output. An answer that one of them explains is not too early."""
+    """Other edges that move the output. An answer that one of them explains is neither early nor late."""
 
 
 def hold_to(
@@ -80,7 +80,7 @@ class _Stretches:
         self.right = self.known & (actual.at(self.last) == self.wanted)
         self.arrival = np.maximum(_latest(actual.times, self.last), start)
         self.moved = self.right & (actual.before(start) != self.wanted)
-        self.due, self.strayed = self._deadlines()
+        self.due, self.strayed = self._deadlines(causes)
 
     def _causes(self, causes: Sequence[Cause]) -> tuple[Times, Times]:
         """The slowest cause of each stretch, and its limit."""
@@ -95,13 +95,18 @@ class _Stretches:
             slowest[at[slower]], limit[at[slower]] = index, longest[slower]
         return slowest, limit
 
-    def _deadlines(self) -> tuple[Times, Times]:
+    def _deadlines(self, causes: Sequence[Cause]) -> tuple[Times, Times]:
         """When each level is due; and when the output left it with nothing on the way to explain that."""
         own = self.start + self.limit
         owed = np.where(self.right[:-1], 0, np.maximum(own[:-1], own[1:]))
         backlog = np.maximum.accumulate(np.append(0, owed))
         quiet = np.maximum.accumulate(self.start + np.minimum(self.limit, LONGEST_DELAY))
         quiet = np.maximum(quiet, backlog)
+        for index, cause in enumerate(causes):
+            rival = _latest(cause.rivals, self.start)
+            quiet = np.where(
+                (self.cause == index) & (rival >= 0), np.maximum(quiet, rival + LONGEST_DELAY), quiet
+            )
         wrong = Trace.combine(np.not_equal, self.actual, Trace.of(UNKNOWN, self.start, self.wanted))
         left = _latest(wrong.rises(), self.last)
         strayed = self.known & (left > quiet + self.seen.resolution)
@@ -130,8 +135,8 @@ class _Stretches:
 
     def enter_delays(self, ledger: Ledger, pin: str, cause: Cause, chosen: Mask) -> None:
         assert cause.delay
-        alone = self.due == self.start + self.limit
-        told = chosen & (self.strayed < 0) & ((self.moved & alone) | self._late())
+        in_time = self.moved & (self.arrival <= self.start + self.limit + self.seen.resolution)
+        told = chosen & (self.strayed < 0) & (in_time | self._late())
         if not told.any():
             return
         start, delay, error = self.start[told], (self.arrival - self.start)[told], self.seen.resolution

@@ -13,8 +13,8 @@ from ledverif.scoreboards.datasheet.tb62718af.host import (
     PATIENCE,
     control,
     lacks,
-    may_have_lost_pulses,
     pwm_clock,
+    sampling_of,
     too_soon,
 )
 from ledverif.scoreboards.datasheet.tb62718af.levels import ALWAYS, Case, Cause, hold_to
@@ -35,7 +35,7 @@ def judge_outputs(seen: Observation, ledger: Ledger, shutdown: Trace) -> None:
         return
     lacks(seen, ledger, ["LED_TEST"], needs.TEST, needs.TEST_DELAY, needs.TEST_PRIORITY)
     lacks(seen, ledger, ["RESET"], needs.RESET_OUTPUTS, needs.RESET_DELAY, needs.RESET_DIVIDER)
-    doubtful = may_have_lost_pulses(seen, (*PARALLEL.pins, "PWMCLK", "BLANK", "RESET", "LED_TEST"))
+    sampling = sampling_of(seen, (*PARALLEL.pins, "PWMCLK", "BLANK", "RESET", "LED_TEST"))
 
     def pulses(trial: Ledger, reading: Reading) -> None:
         judge_pulses(seen, trial, find_frames(seen, shutdown, reading), shutdown, reading)
@@ -43,11 +43,11 @@ def judge_outputs(seen: Observation, ledger: Ledger, shutdown: Trace) -> None:
     reading: Reading = frozenset()
     if not lacks(seen, ledger, ("PWMCLK", *PARALLEL.pins), *_OF_PULSES):
         alternatives = {needs.PARALLEL_ORDER: "OUT00's first", needs.PWM_EDGE: "the fall"}
-        reading = best_reading(ledger, alternatives | PARALLEL.alternatives(seen), pulses, doubtful)
+        reading = best_reading(ledger, alternatives | PARALLEL.alternatives(seen), pulses, sampling)
 
     trial = scratch(ledger)
     _judge_levels(seen, trial, find_frames(seen, shutdown, reading), shutdown)
-    enter(ledger, trial, doubtful)
+    enter(ledger, trial, sampling)
 
 
 def _judge_levels(seen: Observation, ledger: Ledger, frames: Frames, shutdown: Trace) -> None:

@@ -20,6 +20,7 @@ from ledverif.scoreboards.datasheet.tb62718af.host import (
     next_from,
     numbered,
     pwm_clock,
+    spans,
 )
 from ledverif.scoreboards.datasheet.tb62718af.levels import ALWAYS, Case, Cause, hold_to
 
@@ -105,8 +106,7 @@ def _judge_opens(seen: Observation, ledger: Ledger) -> None:
 
     # The datasheet says both that ALARM2 is off without a clock, and only that it does not come on.
     stops = np.flatnonzero(np.diff(np.append(ticks, seen.end)) > PATIENCE)
-    gaps = np.column_stack((ticks[stops] + 1, np.append(ticks, seen.end)[stops + 1]))
-    stopped = Trace.of(0, gaps.ravel(), np.tile((1, 0), len(stops)))
+    stopped = spans(ticks[stops] + 1, np.append(ticks, seen.end)[stops + 1])
     cases = [
         Case(Trace.combine(np.logical_and, fault, stopped)),
         Case(fault, 1, needs.OPEN_ALARM),

@@ -22,6 +22,10 @@ from ledverif.scoreboards.datasheet.tb62718af.registers import PARALLEL, Registe
 BLANK_DELAYS = 30 * NS, 120 * NS
 _CLOCK_DELAYS = 40 * NS, LONGEST_DELAY
 """The widest of the table's two rows, as it does not say whether "high" is the voltage or the current."""
+_TICKS_TO_SEE_BLANK = 3
+"""With fewer while BLANK is high, a chip that samples it may miss the frame."""
+_SAMPLES_A_CYCLE = 4
+"""With fewer to a PWMCLK, a width can be found wrong, but not right."""
 
 
 def judge_pulses(
@@ -39,6 +43,7 @@ def judge_pulses(
         code = min(guesses, key=lambda guess: int(pulses.misfits(Divider(guess, pulses.ticks)).sum()))
     divider = Divider(code, pulses.ticks)
     pulses.enter_starts(ledger, divider, shutdown)
+    pulses.enter_spreads(ledger)
     pulses.enter_widths(ledger, divider, code)
     pulses.enter_delays(ledger, divider)
 
@@ -104,8 +109,12 @@ class _Pulses:
         starts = np.unique(self.start)
         released = np.isin(self.start, next_from(starts, shutdown.falls()))
         warm = control(self.seen, "TSD1").at(self.start) == 1
+        lit = np.bincount(self.frame, self.began)[self.frame]
+        raised = np.append(0, self.frames.end)[self.frame]
+        unclocked = self.blanked - self.ticks.searchsorted(raised) < _TICKS_TO_SEE_BLANK
         cases = (released, needs.RELEASE), (warm, needs.ALARM_ONLY), (told, needs.START)
-        for chosen, requirement in self._sort(cases, told):
+        shares = self._sort(cases, told & ~(unclocked & (lit == 0)))
+        for chosen, requirement in *shares, (told & unclocked, needs.BLANK_UNCLOCKED):
             name, began = self._name(chosen), self.began[chosen]
 
             def what(i: int, name: Callable[[int], str] = name, began: Mask = began) -> str:
@@ -113,21 +122,16 @@ class _Pulses:
 
             ledger.within(requirement, self.start[chosen], waited[chosen], high=START_COUNTS, what=what)
 
-        first = np.full(len(self.frames.start), NEVER)
+    def enter_spreads(self, ledger: Ledger) -> None:
+        """From the first pulse of each frame to its last."""
+        first, last = np.full(len(self.frames.start), NEVER), np.zeros(len(self.frames.start), np.int64)
         np.minimum.at(first, self.frame, self.lit)
-        several = self.began & (np.bincount(self.frame, self.began)[self.frame] > 1)
-        several &= self._most_of_frame(self.lit)
-        lag, what_ = (self.lit - first[self.frame])[several], self._name(several)
+        np.maximum.at(last, self.frame[self.began], self.lit[self.began])
+        told = (self.lit == last[self.frame]) & (np.bincount(self.frame, self.began)[self.frame] > 1)
+        lag, error = (self.lit - first[self.frame])[told], self.seen.resolution
         ledger.within(
-            needs.TOGETHER, self.lit[several], lag, high=LONGEST_DELAY, error=self.seen.resolution, what=what_
+            needs.TOGETHER, self.lit[told], lag, high=LONGEST_DELAY, error=error, what=self._name(told)
         )
-
-    def _most_of_frame(self, times: Times) -> Mask:
-        """The pulses that were the last of their frame to begin."""
-        last = np.zeros(len(self.frames.start), np.int64)
-        np.maximum.at(last, self.frame[self.began], times[self.began])
-        chosen: Mask = times == last[self.frame]
-        return chosen
 
     def enter_widths(self, ledger: Ledger, divider: Divider, code: Trace) -> None:
         width, least, most = self._widths(divider)
@@ -136,6 +140,9 @@ class _Pulses:
         old, new = code.at(self.start), code.at(until)
         changed = next_from(code.times, self.start) < until
         shown = self.began & self.ended & (old != UNKNOWN) & (new != UNKNOWN)
+        period = np.diff(self.ticks, prepend=(0, 0))[self.last_end]
+        coarse = shown & (period < _SAMPLES_A_CYCLE * self.seen.resolution)
+        shown &= ~coarse
         if changed.any():
             # A change has shown only in a pulse that the old code could not have given.
             at_falls = Trace.of(code.initial, self.frames.start - 1, code.at(self.frames.start))
@@ -152,6 +159,9 @@ class _Pulses:
             (control(self.seen, "BCEN").at(self.start) == 0, needs.DIVIDER_BCEN),
             (self.began, needs.DIVIDER),
         )
+        for chosen, requirement in self._sort(cases, coarse):
+            if chosen.any():
+                ledger.unseen(requirement, "the capture is too coarse to tell")
         for chosen, requirement in self._sort(cases, broken | shown):
             limits = np.where(self.ended, least, -np.inf)[chosen], most[chosen]
             ledger.within(requirement, until[chosen], width[chosen], *limits, what=self._name(chosen))

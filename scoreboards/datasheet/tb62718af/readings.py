@@ -6,6 +6,7 @@ from itertools import combinations
 
 from ledverif.scoreboards.datasheet.ledger import Finding, Ledger
 from ledverif.scoreboards.datasheet.requirement import Requirement, Verdict
+from ledverif.scoreboards.datasheet.tb62718af.host import Sampling
 
 Reading = frozenset[Requirement]
 """The open requirements that are read the other way. Ours is the empty set."""
@@ -15,12 +16,9 @@ def best_reading(
     ledger: Ledger,
     alternatives: Mapping[Requirement, str],
     judge: Callable[[Ledger, Reading], None],
-    doubtful: bool,
+    sampling: Sampling,
 ) -> Reading:
-    """Enter the findings of the reading that fails least. `alternatives` says what each other way is.
-
-    If the capture is `doubtful`, as it may have lost pulses, no breach is blamed on the chip.
-    """
+    """Enter the findings of the reading that fails least. `alternatives` says what each other way is."""
     trials: dict[Reading, Ledger] = {}
 
     def failures(reading: Reading) -> set[str]:
@@ -42,7 +40,7 @@ def best_reading(
             breaches = [trials[flipped].findings[name].breach for name in failures(flipped) - failures(best)]
             when = min(breach.time for breach in breaches if breach)
             trials[best].holds(requirement, when, requirement not in best, other_way)
-    enter(ledger, trials[best], doubtful)
+    enter(ledger, trials[best], sampling)
     return best
 
 
@@ -53,9 +51,10 @@ def scratch(ledger: Ledger) -> Ledger:
     return empty
 
 
-def enter(ledger: Ledger, trial: Ledger, doubtful: bool) -> None:
-    """Keep a trial's findings, unless lost pulses may be the cause of a failure among them."""
-    if not (doubtful and any(finding.verdict is Verdict.FAIL for finding in trial.findings.values())):
+def enter(ledger: Ledger, trial: Ledger, sampling: Sampling) -> None:
+    """Keep a trial's findings, unless they may come from pulses that the capture lost."""
+    failed = any(finding.verdict is Verdict.FAIL for finding in trial.findings.values())
+    if sampling is Sampling.FINE or (sampling is Sampling.MARGINAL and not failed):
         ledger.merge(trial)
         return
     for finding in trial.findings.values():

@@ -96,6 +96,13 @@ MATCHING = _stated(
     "±6 % from 40 mA, ±7 % from 20 mA, ±12 % from 5 mA",
     "%",
 )
+LINEARITY = _open(
+    "current.linearity",
+    "Each DAC's steps are even",
+    "DAC2, DAC3 and DAC4 tables",
+    "half a step of each, once the output's gain is allowed for",
+    "%",
+)
 
 START = _stated(
     "pwm.start", "A fall of BLANK starts the pulses", "Note 12", "within 4 counts of the PWM clock", "counts"
@@ -115,6 +122,13 @@ PWM_DELAY = _stated("pwm.delay", "From PWMCLK to the outputs", _DELAYS, "at most
 PWM_EDGE = _open("pwm.clock_edge", "The edge of PWMCLK that counts", f"{_PINS}: PWMCLK", "the rise")
 BLANK_DARK = _stated("blank.dark", "BLANK high turns the outputs off", f"{_PINS}: BLANK", "dark")
 BLANK_DELAY = _stated("blank.delay", "From BLANK to the outputs", _DELAYS, "at most 120 ns", "ps")
+BLANK_UNCLOCKED = _open(
+    "blank.unclocked",
+    "BLANK high while PWMCLK stands still",
+    "Note 12",
+    "its fall starts the pulses",
+    "counts",
+)
 
 DIVIDER = _stated(
     "divider.ratio", "The divider stretches the pulses", _DIVISION, "8 − k of 8 PWMCLKs count", "PWMCLKs"

@@ -44,10 +44,17 @@ def _limits(host: Host) -> None:
             host.shift(port, select, noise(turn + 8, 2 * length))
         host.reset(50 * NS)
 
-    # BLANK needs no PWMCLK to be seen.
+    # The shortest BLANK, between two rises of PWMCLK.
     host.pace = replace(Pace(), blank=400 * NS)
+    _show_twice(host)
+
+
+def _show_twice(host: Host) -> None:
+    """PWMCLK stands still while BLANK is high between the two frames."""
     host.show(RAMP)
-    host.frame(max(RAMP))
+    host.set(BLANK=0)
+    host.tick(ticks_for(max(RAMP), 0))
+    host.end_frame()
 
 
 def _real_part(host: Host) -> None:
@@ -56,6 +63,12 @@ def _real_part(host: Host) -> None:
     host.frame(2)
     for port, select, length in ports.REGISTERS:
         host.shift(port, select, noise(1, 2 * length))
+    for port in "SI", "PI":
+        host.select(port, 1)
+        host.set(2 * US, **{f"{port}_LATCH": 1})
+        host.shift(port, 1, [0x35, 0x1F])
+        host.set(2 * US, **{f"{port}_LATCH": 0})
+    host.brightness(0)
     host.set(2 * US, DOE=0)
     host.set(2 * US, DOE=1)
     host.standard(0x11)
@@ -85,7 +98,7 @@ def _real_part(host: Host) -> None:
     host.reset(2 * US)
     host.end_frame()
     host.frame(2)
-    host.show(RAMP)
+    _show_twice(host)
 
 
 def _sequence(

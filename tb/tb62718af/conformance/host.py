@@ -119,6 +119,8 @@ class Host:
         return end
 
     def begin_frame(self) -> None:
+        """PWMCLK runs first, for a chip that samples BLANK with it."""
+        self.tick(4)
         self.set(self.pace.blank, BLANK=0)
 
     def end_frame(self) -> None:

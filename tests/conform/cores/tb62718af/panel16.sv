@@ -1,4 +1,14 @@
-// A TB62718AF, written from its datasheet alone. NOTES.md gives the ports and the choices made.
+// A second TB62718AF, written from the datasheet alone to test `ledverif conform`. It has run only in
+// simulation. wiring.toml gives each port's pin. It has no clock of its own, and no pull-ups or pull-downs.
+//
+// Where the datasheet is open:
+// - The top bit, and OUT 15's byte, go in first. SO and PO change as the clock rises, and with the select.
+// - The four shift registers go on shifting while the latch pin is high, and reset as their latches do.
+// - DAC2 and DAC4 take the low six bits of their byte.
+// - Pulses start at the first rise of PWMCLK after BLANK falls. Gray g lasts 8g / (8 - d) clocks, rounded up.
+//   A new divider code d acts from the first rise after its latch.
+// - LED TEST wins over BLANK and RESET, and loses to a thermal shutdown, which ends only below TSD2.
+// - ALARM1 is not latched. ALARM2 needs a flag that lasts two rises of PWMCLK, whether its output is lit or not.
 module panel16 (
     input logic clear_n,
 
