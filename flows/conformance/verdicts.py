@@ -72,7 +72,7 @@ def judge_run(
         simulated = core.simulate(host, conditions, progress)
         lapses = list(simulated.lapses)
         if probe_x and core.simulator == "verilator":
-            lapses += _hidden_x(core, host, conditions)
+            lapses += hidden_x(core, host, conditions)
     except SimulationError as error:
         raise SimulationError(f"{core.harness.top}: sequence {name}: {error}") from None
     ledger = judge_observation(core.chip, simulated.observation, name)
@@ -113,7 +113,7 @@ def judge_core(
     return whole
 
 
-def _hidden_x(core: Core, host: Window, conditions: Conditions) -> Sequence[Lapse]:
+def hidden_x(core: Core, host: Window, conditions: Conditions) -> Sequence[Lapse]:
     """Verilator has no X. But an output is X if it changes when every X is taken as 1, and not as 0."""
     rates = [*core.wiring.clocks.values(), *(clock.hz for clock in host.clocks.values())]
     head = host.between(0, min(host.end, _LONGEST_PROBE, _CYCLES_PROBED * S // max(rates, default=1)))

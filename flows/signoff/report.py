@@ -15,6 +15,7 @@ _METRICS = {
     "line": ("Lines and branches", "reached, as counted by Verilator"),
     "toggle": ("Toggles", "bits that both rose and fell"),
     "mutation": ("Mutation", "seeded faults that a test's scoreboard caught"),
+    "conform": ("Datasheet judge", "seeded faults that get a worse verdict from ledverif conform"),
     "proofs": ("Proofs", "proved by induction, with every cover reached"),
     "simulators": ("Two simulators", "tests with identical edges, and no X, on Icarus and Verilator"),
     "soak": ("Soak", "seeds on which the random tests pass"),

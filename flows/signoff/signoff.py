@@ -33,7 +33,9 @@ class Settings:
 
     seed: int = 1
     mutants: int = 300
+    judged: int = 100
     seeds: int = 100
+    survivors: bool = False
     short: bool = False
     keyword: str = ""
     jobs: int = 1

@@ -8,6 +8,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from ledverif.flows.signoff.code import code_coverage
+from ledverif.flows.signoff.conform.campaign import conform_score
 from ledverif.flows.signoff.functional import functional_coverage
 from ledverif.flows.signoff.mutation.campaign import mutation_score
 from ledverif.flows.signoff.proofs import run_proofs
@@ -28,6 +29,7 @@ PARTS: Mapping[str, Callable[[Signoff], list[Metric]]] = {
     "functional": functional_coverage,
     "code": code_coverage,
     "mutation": mutation_score,
+    "conform": conform_score,
     "simulators": compare_simulators,
     "soak": soak,
 }
@@ -39,6 +41,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--chip", help="one chip (default: every core)")
     add("--only", metavar="PART,...", help=f"some of: {', '.join(PARTS)}")
     add("--mutants", type=int, default=full.mutants, metavar="N", help="for each chip (default: %(default)s)")
+    add(
+        "--judged",
+        type=int,
+        default=full.judged,
+        metavar="N",
+        help="mutants for conform (default: %(default)s)",
+    )
+    add("--survivors", action="store_true", help="in conform, trust the last run's catches, and try the rest")
     add("--seeds", type=int, default=full.seeds, metavar="N", help="in the soak (default: %(default)s)")
     add("--seed", type=int, default=full.seed, help="for the tests and the mutants (default: %(default)s)")
     add("--short", action="store_true", help="leave out the long tests")
@@ -55,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     settings = Settings(**{field.name: getattr(args, field.name) for field in fields(Settings)})
-    for option in ("mutants", "seeds", "jobs", "timeout"):
+    for option in ("mutants", "judged", "seeds", "jobs", "timeout"):
         if not 0 < getattr(settings, option) < 2**16:
             raise InputError(f"--{option} must be above 0 and below 65536")
     wanted = list(PARTS) if args.only is None else [name.strip() for name in args.only.split(",")]
@@ -92,8 +102,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _is_full(settings: Settings) -> bool:
     full = Settings()
-    enough = settings.mutants >= full.mutants and settings.seeds >= full.seeds
-    return enough and not settings.short and not settings.keyword
+    enough = all(getattr(settings, count) >= getattr(full, count) for count in ("mutants", "judged", "seeds"))
+    return enough and not (settings.short or settings.keyword or settings.survivors)
 
 
 def _show(chip: str, metric: Metric) -> None:

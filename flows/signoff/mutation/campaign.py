@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ledverif.flows.signoff.mutation.equivalence import Verdict, compare
-from ledverif.flows.signoff.mutation.history import History, cost
+from ledverif.flows.signoff.mutation.history import History
 from ledverif.flows.signoff.mutation.netlist import Mutant, Netlist
 from ledverif.flows.signoff.mutation.trials import Servers
 from ledverif.flows.signoff.runs import Run, reference_runs
@@ -32,6 +32,12 @@ _CHEAP = 3_000_000
 _CROWD = 60
 """With more mutants than this left, a first look pays."""
 _UNMUTATED = Mutant(0, "top none none 1/1", "", 0, "inv", None, "", "", 0)
+_FORK_CYCLES = 30_000  # a trial's fixed cost
+
+
+def cost(run: Run) -> int:
+    """Of a replay, in clock cycles."""
+    return run.cycles + run.case.chips * _FORK_CYCLES
 
 
 @dataclass
@@ -164,7 +170,8 @@ class Campaign:
             left = budget
             try:
                 for run in sorted(
-                    untried(record), key=lambda run: -self._history.promise(record.mutant, run)
+                    untried(record),
+                    key=lambda run: -self._history.promise(record.mutant, run.case.name, cost(run)),
                 ):
                     if cost(run) <= left and not record.catch:
                         left -= cost(run)
@@ -198,7 +205,7 @@ class Campaign:
         record.results[self.identity(run)] = mismatch
         self._recall(record, run)
         if number:
-            self._history.note(record.mutant, run, bool(mismatch))
+            self._history.note(record.mutant, case.name, bool(mismatch))
 
     def _prove(self, record: MutantRecord) -> None:
         """To leave the count, a mutant must be equivalent under every set of parameters that has it."""
@@ -220,7 +227,7 @@ def mutation_score(signoff: Signoff) -> list[Metric]:
     items = []
     for record in sorted(campaign.records[1:], key=lambda each: (each.mutant.file, each.mutant.line)):
         mutant = record.mutant
-        name = f"mutant {mutant.number}, line {mutant.line}: {signoff.source_line(mutant.file, mutant.line)}"
+        name = mutant.title(signoff.source_line(mutant.file, mutant.line))
         state = State.MET if record.catch else State.HOLE if record.alive else State.EXCUSED
         notes = [mutant.fault, record.catch or (record.verdict.value if record.verdict else "")]
         if state is State.HOLE:

@@ -4,14 +4,6 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ledverif.flows.signoff.mutation.netlist import Mutant
-from ledverif.flows.signoff.runs import Run
-
-_FORK_CYCLES = 30_000  # a trial's fixed cost
-
-
-def cost(run: Run) -> int:
-    """Of a replay, in clock cycles."""
-    return run.cycles + run.case.chips * _FORK_CYCLES
 
 
 @dataclass
@@ -22,18 +14,18 @@ class History:
     catchers: dict[str, str] = field(default_factory=dict)
     """The case that last caught each fault."""
 
-    def note(self, mutant: Mutant, run: Run, caught: bool) -> None:
-        for key in ((run.case.name, ""), (run.case.name, mutant.file)):
+    def note(self, mutant: Mutant, test: str, caught: bool) -> None:
+        for key in ((test, ""), (test, mutant.file)):
             self.tries[key] += 1
             self.catches[key] += caught
         if caught:
-            self.catchers[mutant.fault] = run.case.name
+            self.catchers[mutant.fault] = test
 
-    def promise(self, mutant: Mutant, run: Run) -> float:
+    def promise(self, mutant: Mutant, test: str, cost: float) -> float:
         """The chance of a catch for each cycle spent, judged mostly by other mutants of the same file."""
-        if self.catchers.get(mutant.fault) == run.case.name:
+        if self.catchers.get(mutant.fault) == test:
             return 1.0
         chance = 0.3
-        for key in ((run.case.name, ""), (run.case.name, mutant.file)):
+        for key in ((test, ""), (test, mutant.file)):
             chance = (self.catches[key] + 2 * chance) / (self.tries[key] + 2)
-        return chance / cost(run)
+        return chance / cost

@@ -51,6 +51,9 @@ class Mutant:
         wire = f" ({self.wire})" if self.wire else ""
         return f"{self.port}[{self.bit}]{wire} {effect}, on {kind} {ordinal} at {place} in {instance}"
 
+    def title(self, source_line: str) -> str:
+        return f"mutant {self.number}, line {self.line}: {source_line}"
+
 
 class Netlist:
     """The core, flattened, under one set of parameters."""
@@ -69,6 +72,7 @@ class Netlist:
         inputs = [yosys_version(), *sources, commands]
         self.folder = cached(f"{top}-cells", inputs, make)
         self._module = json.loads((self.folder / "core.json").read_text())["modules"][top]
+        _lend_positions(self._module)
         self._names = _portable_names(self._module["cells"])
 
     @property
@@ -89,7 +93,7 @@ class Netlist:
         mutants = []
         for number, line in enumerate(listing.read_text().splitlines(), 1):
             option = dict(re.findall(r" -(\w+) (\S+)", line))
-            file, row = _position(self._module["cells"][option["cell"]]).split(".v:")
+            file, _, row = _position(self._module["cells"][option["cell"]]).rpartition(":")
             mutants.append(
                 Mutant(
                     number,
@@ -99,7 +103,7 @@ class Netlist:
                     option["mode"],
                     int(option["ctrlbit"]) if "ctrlbit" in option else None,
                     f"{option['wire']}[{option['wirebit']}]" if "wire" in option else "",
-                    f"{file}.v",
+                    file,
                     int(row.split(".")[0]),
                 )
             )
@@ -180,7 +184,27 @@ def _portable_names(cells: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
+def _lend_positions(module: Mapping[str, Any]) -> None:
+    """A cell that Yosys made up has no source. It takes that of the nearest cell that it feeds."""
+
+    def nets(cell: Mapping[str, Any], direction: str) -> set[int | str]:
+        ports = [port for port, way in cell.get("port_directions", {}).items() if way == direction]
+        return {net for port in ports for net in cell["connections"][port]}
+
+    def nearest(cell: Mapping[str, Any]) -> str:
+        reached = nets(cell, "output")
+        while True:
+            fed = [other for other in module["cells"].values() if reached & nets(other, "input")]
+            further = reached.union(*(nets(other, "output") for other in fed))
+            if any(map(_position, fed)) or further == reached:
+                return min(filter(None, map(_position, fed)), default=_position(module))
+            reached = further
+
+    for cell, place in [(cell, nearest(cell)) for cell in module["cells"].values() if not _position(cell)]:
+        cell["attributes"]["src"] = place
+
+
 def _position(cell: Mapping[str, Any]) -> str:
-    """The first source range of a cell, such as `timer.v:22.9-22.16`."""
+    """The first source range of a cell, such as `timer.v:22.9-22.16`, if it has one."""
     places = str(cell["attributes"].get("src", "")).split("|")
-    return next((place for place in places if place and ":0.0-" not in place), places[0])
+    return next((place for place in places if ":0.0-" not in place), "")

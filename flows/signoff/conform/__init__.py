@@ -1,0 +1,1 @@
+"""The datasheet judge, scored on mutants. `campaign.py` is the way in."""
