@@ -1,15 +1,24 @@
-// Glow: a three-channel LED driver, written from the AN30259A's datasheet alone.
+// Glow: a three-channel LED driver, written from the AN30259A's datasheet alone. It stands in for your own
+// core: its names, clock, ports and units are not ledverif's, and wiring.toml says what they mean. It has run
+// only in simulation.
 //
 //   sda, scl <--> glow_i2c <--> registers ---> glow_channel (x3) ---> led_n
 //                                                   ^
 //   clkpwm <----> 2.4 MHz reference ---> PWM counter (128 cycles, 53.3 us)
+//
+// Where the datasheet is open:
+//   - The oscillator and the PWM counter, which the channels share, rest while all LEDs are off.
+//   - The pulse is at the end of its period, and the delay counts from the end of a period.
+//   - Times and duties are read afresh in every period. A duty left outside new limits is not moved to them.
+//   - A half whose time is 0 is skipped. A duty that is out of order takes the next one up.
+//   - Every read starts at the last sub-address written. Past 14h, writes are ignored and reads give 0.
 module glow (
     input  logic        clk,           // 50 MHz
     input  logic        rst,           // synchronous, active high
     input  logic [ 1:0] addr_sel,      // {ADSEL2, ADSEL1}
     input  logic        scl,
     inout  wire         sda,           // open drain
-    inout  wire         clkpwm,
+    inout  wire         clkpwm,        // driven only in clock output mode
     output wire  [ 2:0] led_n,         // open drain: 0 is lit, Z is dark; bit 0 is LED1
     output logic [11:0] led1_current,  // while lit, in units of 25 uA
     output logic [11:0] led2_current,

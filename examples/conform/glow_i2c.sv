@@ -19,10 +19,12 @@ module glow_i2c (
 
   // A 50 ns spike spans three samples at most, so a level counts once four agree.
   // Bit 0 may be metastable, and has no vote.
-  logic [4:0] scl_samples, sda_samples;
+  // A spike just after SDA's edge starts its count again, so SCL waits three samples more.
+  logic [7:0] scl_samples;
+  logic [4:0] sda_samples;
   logic scl_level, sda_level;
 
-  wire scl_flips = scl_samples[4:1] == {4{!scl_level}};
+  wire scl_flips = scl_samples[7:4] == {4{!scl_level}};
   wire sda_flips = sda_samples[4:1] == {4{!sda_level}};
 
   // Data may change while SCL is still falling. It is a START or a STOP only if SCL then stays high.
@@ -34,7 +36,7 @@ module glow_i2c (
       {scl_samples, sda_samples, scl_level, sda_level} <= '1;
       hold <= 0;
     end else begin
-      scl_samples <= {scl_samples[3:0], scl};
+      scl_samples <= {scl_samples[6:0], scl};
       sda_samples <= {sda_samples[3:0], sda};
       if (scl_flips) scl_level <= !scl_level;
       if (sda_flips) sda_level <= !sda_level;
