@@ -46,10 +46,11 @@ def steady_stretches(seen: Observation, start: int, end: int) -> Iterator[tuple[
 
 def judge_cycles(ledger: Ledger, requirement: Requirement, beat: Beat, clock: Ticks, name: str = "") -> None:
     """Counts a clock's cycles to a PWM period."""
-    first, last, periods = beat.blocks()
+    first, last, periods, slip = beat.blocks()
     cycles = clock.first_after(last.astype(np.int64)) - clock.first_after(first.astype(np.int64))
     slack = 2 / periods  # The light's lag behind the clock need not be the same at both ends.
-    ledger.within(requirement, first, cycles / periods, TICKS - slack, TICKS + slack, what=name)
+    error = TICKS * slip / (last - first)
+    ledger.within(requirement, first, cycles / periods, TICKS - slack, TICKS + slack, error=error, what=name)
 
 
 def judge_output(seen: Observation, ledger: Ledger, history: History, beats: Sequence[Beat]) -> None:

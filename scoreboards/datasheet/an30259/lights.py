@@ -182,7 +182,10 @@ class Light:
         if not fade.doubt:
             slopes.judge(from_start=start is not None)
         if start:
-            start.judge_periods(ledger, beat.period, beat.precision(seen.captured))
+            if seen.captured:
+                ledger.unseen(asks.DELAY_PERIODS, "a real oscillator may drift while the light is dark")
+            else:
+                start.judge_periods(ledger, beat.period, beat.precision(captured=False))
             slopes.judge_start()
             slopes.judge_shape(asks.SHAPE)
 
@@ -207,10 +210,10 @@ class Light:
             judge_cycles(ledger, asks.CLOCK_INPUT, beat, self._seen.ticks("CLKPWM"), self._name)
             return
         self.beats.append(beat)
-        first, last, periods = beat.blocks()
+        first, last, periods, slip = beat.blocks()
         rate = periods * MS / (last - first)
         low, high = SLOWEST_HZ / TICKS / 1e3, FASTEST_HZ / TICKS / 1e3
-        error = rate * beat.jitter / (last - first)
+        error = rate * (beat.jitter + slip) / (last - first)
         ledger.within(
             asks.PWM_RATE, first, rate, low * (1 - 1e-6), high * (1 + 1e-6), error=error, what=self._name
         )

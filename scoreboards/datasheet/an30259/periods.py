@@ -26,6 +26,8 @@ class Beat:
 
     marks: Floats
     """For each pulse, the one of its rise, middle and fall that keeps time."""
+    slips: Floats
+    """How far each mark may be from its true place, if the duty never moved enough to show which that is."""
     widths: Floats
     adjacent: NDArray[np.bool_]
     """Whether each pulse is surely one period before the next."""
@@ -42,19 +44,22 @@ class Beat:
         adjacent = self.adjacent & (self.marks[:-1] >= start) & (self.marks[1:] < end)
         return replace(self, adjacent=adjacent) if adjacent.any() else None
 
-    def blocks(self) -> tuple[Floats, Floats, Floats]:
-        """Runs of adjacent pulses: the first mark of each, the last, and the periods between."""
+    def blocks(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Runs of adjacent pulses: the first mark of each, the last, the periods between, and their slip."""
         bounds = np.flatnonzero(np.diff(self.adjacent, prepend=False, append=False)).reshape(-1, 2)
         cuts = [np.linspace(first, last, (last - first) // _BLOCK + 2).astype(int) for first, last in bounds]
         first, last = np.concatenate([cut[:-1] for cut in cuts]), np.concatenate([cut[1:] for cut in cuts])
         keep = last - first >= min(_SMOOTHING, (last - first).max())
-        return self.marks[first[keep]], self.marks[last[keep]], (last - first)[keep].astype(float)
+        first, last = first[keep], last[keep]
+        slip = np.abs(self.slips[last] - self.slips[first])
+        return self.marks[first], self.marks[last], (last - first).astype(float), slip
 
     def precision(self, captured: bool) -> float:
         """The part by which a time may be off, if it is reckoned in periods that were not seen."""
         counts = self.blocks()[2]
         wander = _DRIFT + np.ptp(self.lengths) / self.period if captured else 0
-        return float(wander + self.jitter / self.period * self._runs() / counts.sum())
+        slip = abs(np.diff(self.slips)[self.adjacent].sum())
+        return float(wander + (self.jitter * self._runs() + slip) / self.period / counts.sum())
 
     def _runs(self) -> int:
         return int(np.count_nonzero(np.diff(self.adjacent, prepend=False) & self.adjacent))
@@ -82,43 +87,44 @@ def find_beat(light: Trace, seen: Observation) -> Beat | None:
     # A pulse or a gap that is hardly a sample long may have a neighbour that was missed.
     clear = np.minimum(widths[:-1], np.diff(rises) - widths[:-1]) >= 2 * seen.resolution
     clear &= widths[1:] >= 2 * seen.resolution
-    alignment = _alignment(rises, widths, seen.resolution)
-    if alignment is None or clear.sum() < _FEWEST_PULSES - 1:
+    if clear.sum() < _FEWEST_PULSES - 1:
         return None
-    marks = rises + alignment * widths
+    alignment = _alignment(rises, widths, seen.resolution)
+    marks, slips = rises + (alignment or 0) * widths, widths * (alignment is None)
     gaps = np.diff(marks)
     usual = np.median(gaps[clear])
     adjacent = np.abs(gaps / usual - 1) < (0.3 if seen.captured else 1.5 / TICKS)
+    adjacent &= np.abs(np.diff(widths)) < 8 * usual / TICKS + 2 * seen.resolution
     if seen.resolution > usual / TICKS / 2:
         adjacent &= clear
     steady = gaps[adjacent]
     if len(steady) < _FEWEST_PULSES - 2:
         return None
     if not seen.captured:
-        return Beat(marks, widths, adjacent, np.full(len(marks), steady.mean()), float(np.ptp(steady)) + 1)
+        return Beat(
+            marks, slips, widths, adjacent, np.full(len(marks), steady.mean()), float(np.ptp(steady)) + 1
+        )
     padded = np.pad(steady, _SMOOTHING // 2, "reflect")
     smooth = np.convolve(padded, np.ones(_SMOOTHING + 1) / (_SMOOTHING + 1), "valid")
     jitter = max(1.2 * seen.resolution, 2 * float(np.quantile(np.abs(steady - smooth), 0.99)))
-    return Beat(marks, widths, adjacent, np.interp(marks, marks[:-1][adjacent], smooth), jitter)
+    return Beat(marks, slips, widths, adjacent, np.interp(marks, marks[:-1][adjacent], smooth), jitter)
 
 
 def _alignment(rises: Times, widths: Floats, resolution: int) -> float | None:
     """Which part of a pulse stays put as it widens: 0 for its rise, 0.5 for its middle, 1 for its fall.
 
-    None if the pulses never stop widening, since the period is then in doubt by a clock.
+    None unless the pulses are seen both to change and to keep their width.
     """
     period, lag = np.median(np.diff(rises)), min(8, len(rises) // 2)
     spans, growth = rises[lag:] - rises[:-lag], widths[lag:] - widths[:-lag]
-    unbroken = (np.abs(spans / period - lag) < 0.3) & (np.abs(growth) < 2 * lag * period / TICKS)
+    unbroken = np.abs(spans - lag * period) < 0.3 * period + np.abs(growth)
     noise = 2 * resolution + 4 * np.median(np.abs(np.diff(growth)))
     moving = unbroken & (np.abs(growth) > 0.6 * period / TICKS + noise)
     level = unbroken & ~moving
-    if not moving.any():
-        return 0
-    if not level.any():
+    if not moving.any() or not level.any():
         return None
     shift = spans[moving] - np.interp(np.flatnonzero(moving), np.flatnonzero(level), spans[level])
-    part = -np.dot(shift, growth[moving]) / np.dot(growth[moving], growth[moving])
+    part = np.median(-shift / growth[moving])
     return float(np.clip(np.round(2 * part) / 2, 0, 1))
 
 
@@ -131,6 +137,8 @@ def find_duties(beat: Beat, seen: Observation, dark_until: int) -> Duties | None
     duties -= skew
     ragged = np.quantile(np.abs(duties - duties.round()), 0.99) > 0.3
     error = max(0.95 if ragged else 0.5, beat.jitter / tick.min() + abs(skew) if seen.captured else 0)
+    # A period that is misjudged by the slip makes the widest pulse as much too wide.
+    error += abs(np.diff(beat.slips)[beat.adjacent].mean()) / tick.min()
     if error >= 1:
         return None
 

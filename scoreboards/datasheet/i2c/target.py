@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from ledverif.scoreboards.datasheet.i2c import requirements as asks
 from ledverif.scoreboards.datasheet.i2c.host import Exchange, Host, since, target_bits
 from ledverif.scoreboards.datasheet.ledger import Ledger
 from ledverif.scoreboards.datasheet.observation import Observation
-from ledverif.scoreboards.datasheet.requirement import Verdict
+from ledverif.scoreboards.datasheet.requirement import Requirement, Verdict
 
 _LONGEST_HOLD = 900 * NS
 _FALL_TIME = 250 * NS
@@ -70,10 +71,7 @@ def _judge_stray_ack(seen: Observation, ledger: Ledger, exchange: Exchange) -> l
 
 
 def _judge_answers(ledger: Ledger, ours: Sequence[Exchange]) -> None:
-    """A missing ACK is laid to the limits that the host went to, if the target answers elsewhere."""
-    answered = [exchange for exchange in ours if _answered(exchange)]
-    met = {trial for exchange in answered for trial in exchange.trials}
-    plain = any(not exchange.trials and not _answered(exchange) for exchange in ours)
+    limits = _limits_to_blame(ours)
     for exchange in ours:
         message, time = exchange.message, exchange.frame.start
         assert message
@@ -82,19 +80,21 @@ def _judge_answers(ledger: Ledger, ours: Sequence[Exchange]) -> None:
             for requirement in (asks.ADDRESS, *wrote, *exchange.trials):
                 ledger.holds(requirement, time, True, "")
             continue
-        if exchange.spikes:
-            suspects = [exchange.spikes]
-        elif answered and exchange.trials and not plain:
-            suspects = [trial for trial in exchange.trials if trial not in met] or list(exchange.trials)
-        else:
-            suspects = [asks.ACKNOWLEDGE if message.acked else asks.ADDRESS]
-        for suspect in suspects:
-            ledger.holds(
-                suspect,
-                time,
-                False,
-                f"no ACK for {'a byte' if message.acked else 'the address'} of {message}",
-            )
+        unanswered, plainly = ("a byte", asks.ACKNOWLEDGE) if message.acked else ("the address", asks.ADDRESS)
+        tried = [trial for trial in exchange.trials if trial in limits]
+        for suspect in [exchange.spikes] if exchange.spikes else tried or [plainly]:
+            ledger.holds(suspect, time, False, f"no ACK for {unanswered} of {message}")
+
+
+def _limits_to_blame(ours: Sequence[Exchange]) -> set[Requirement]:
+    """Those at which the target never answers, or else that all its silences share and few of its answers."""
+    answers = [exchange.trials for exchange in ours if _answered(exchange)]
+    silences = [set(exchange.trials) for exchange in ours if not _answered(exchange) and not exchange.spikes]
+    if not answers or not silences:
+        return set()
+    met = Counter(trial for trials in answers for trial in trials)
+    shared = {trial for trial in set.intersection(*silences) if 2 * met[trial] < len(answers)}
+    return shared or set.union(*silences) - met.keys()
 
 
 def _judge_drive(

@@ -219,7 +219,7 @@ def _glance_at_the_rest(host: Host) -> None:
     host.write(LEDON, SLOPED)
     host.wait(6 * MS)
     host.soft_reset()
-    host.wait(MS)
+    host.wait(_LONG_ENOUGH)
     host.send(Message(host.address ^ 1, False, b""))
     host.read(SRESET, 2)
     host.read(len(DEFAULTS))
