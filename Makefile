@@ -10,7 +10,7 @@ JOBS_OPTION = $(call option,--jobs,$(JOBS))
 SIM_OPTIONS = $(strip $(CHIP_OPTION) $(call option,--seed,$(SEED)) $(call option,-k,$(K)) $(JOBS_OPTION) \
 	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves) $(if $(filter-out 0,$(X)),-x))
 
-.PHONY: help setup sim test test-chips test-python test-judges lint lint-python lint-hdl format bench panel signoff fpga flash clean
+.PHONY: help setup sim conform test test-chips test-python test-judges lint lint-python lint-hdl format bench panel signoff fpga flash clean
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -23,7 +23,17 @@ setup: .venv/has-base ## Install the ledverif command, as .venv/bin/ledverif
 sim: .venv/has-base ## Run the chips' tests, without the long ones, on Verilator
 	$(LEDVERIF) sim --sim '$(or $(SIM),verilator)' $(SIM_OPTIONS)
 
-test: test-chips test-python ## Run everything: both of the following
+EVERY_CORE = $$($(BIN)/python -c 'from ledverif.models.chips import *; print(*one_name_per_core())')
+
+conform: .venv/has-base ## Judge our cores by their datasheets, into build/conform/
+	@mkdir -p build/conform build/results
+	@status=0; for chip in $(or $(CHIP),$(EVERY_CORE)); do \
+		$(LEDVERIF) conform --chip $$chip --quiet --expect tests/conform/known_failures $(JOBS_OPTION) \
+			--json build/conform/$$chip.json --html build/conform/$$chip.html \
+			--junit build/results/$$chip-conform.xml || status=1; \
+	done; exit $$status
+
+test: test-chips conform test-python ## Run everything: conform, and both of the following
 
 test-chips: .venv/has-base ## Run all the chips' tests on both simulators
 	$(LEDVERIF) sim --long --sim '$(or $(SIM),all)' $(SIM_OPTIONS)

@@ -18,6 +18,7 @@ jobs:
       matrix:
         target:
           - lint
+          - conform
           - test-python
           - test-chips SIM=verilator
           - test-chips SIM=icarus SHARD=1/2

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from ledverif.flows.conformance.harness import Harness
-from ledverif.flows.conformance.pads import as_observed, pads_of, whole_pins, wires_of
+from ledverif.flows.conformance.pads import as_observed, on_the_wires, pads_of, whole_pins, wires_of
 from ledverif.flows.conformance.player import Conditions, Player, Progress, Score, build_player
-from ledverif.flows.conformance.readout import Lapse, Readout, on_the_wires
+from ledverif.flows.conformance.readout import Lapse, Readout
 from ledverif.flows.conformance.request import Setting, WiringRequest
 from ledverif.flows.conformance.sources import Sources, find_sources
 from ledverif.flows.conformance.starter import refuse_unwired
@@ -83,7 +83,7 @@ class Core:
         for pin in chip.inputs:
             if bits := [wire.bit for wire in wires_of(pin) if wire in wired]:
                 pins |= as_observed(pin, inputs[pin.name], bits)
-        pins |= {name: wire for name, wire in on_the_wires(self.harness, pins).items() if name not in clocks}
+        pins |= {name: wire for name, wire in on_the_wires(chip, pins).items() if name not in clocks}
         return Simulated(
             Observation(chip.name, host.end, pins, readout.currents, clocks, self.parts), readout.lapses
         )

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from ledverif.flows.readers.wiring import Wire
 from ledverif.models.chip import Chip, Pin
 from ledverif.models.trace import Trace
@@ -77,6 +79,16 @@ def whole_pins(
                 trace = _with_bit(trace, bit, observed[name])
         whole[pin.name] = trace
     return whole
+
+
+def on_the_wires(chip: Chip, pins: Mapping[str, Trace]) -> dict[str, Trace]:
+    """The level of each wire on which the host yields to the chip."""
+    wires = {}
+    for pad in pads_of(chip):
+        drive = pins.get(pad.data.name) if pad.data else Trace.constant(0)
+        if pad.input and drive is not None and {pad.name, pad.enable.name} <= pins.keys():
+            wires[pad.name] = Trace.combine(np.where, pins[pad.enable.name], drive, pins[pad.name])
+    return wires
 
 
 def bit_of(bus: Trace, bit: int) -> Trace:

@@ -91,6 +91,8 @@ class Player:
             reading, writing = os.pipe()
             plusargs = [f"+score={score_file.name}", f"+log=/dev/fd/{writing}"]
             plusargs += [f"+verilator+rand+reset+{_START_STATES[conditions.start_state]}"]
+            # As on Icarus, a failed assertion in the core is only a message.
+            plusargs += [f"+verilator+error+limit+{2**31 - 1}"]
             plusargs += [f"+verilator+seed+{conditions.seed % (2**31 - 1) + 1}"]
             with os.fdopen(reading, "rb", buffering=0) as pipe:
                 with os.fdopen(writing, "wb"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -124,13 +124,3 @@ class Readout:
     def _run(self, run: Sequence[tuple[int, int]]) -> Trace:
         (index, place), mask = run[0], (1 << len(run)) - 1
         return self._words[place // WORD].map(lambda word: (word >> place % WORD & mask) << index)
-
-
-def on_the_wires(harness: Harness, pins: Mapping[str, Trace]) -> dict[str, Trace]:
-    """The level of each wire on which the host yields to the chip."""
-    wires = {}
-    for pad in pads_of(harness.wiring.chip):
-        drive = pins.get(pad.data.name) if pad.data else Trace.constant(0)
-        if pad.input and drive is not None and {pad.name, pad.enable.name} <= pins.keys():
-            wires[pad.name] = Trace.combine(np.where, pins[pad.enable.name], drive, pins[pad.name])
-    return wires

@@ -6,11 +6,13 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from importlib import import_module
+from importlib.util import find_spec
 from threading import Event
 
 import numpy as np
 
 from ledverif.flows.conformance.core import Core
+from ledverif.flows.conformance.excerpt import excerpt
 from ledverif.flows.conformance.player import Conditions, Progress, SimulationError
 from ledverif.flows.conformance.readout import Lapse
 from ledverif.flows.readers.text import quote
@@ -35,7 +37,10 @@ _LONGEST_PROBE = 20 * MS
 
 
 def judge_of(chip: Chip) -> Judge:
-    judge: Judge = import_module(f"ledverif.scoreboards.datasheet.{chip.core}").JUDGE
+    package = f"ledverif.scoreboards.datasheet.{chip.core}"
+    if not find_spec(package):
+        raise InputError(f"{chip.name} has no datasheet judge")
+    judge: Judge = import_module(package).JUDGE
     return judge
 
 
@@ -43,9 +48,20 @@ def new_ledger(chip: Chip, run: str = "") -> Ledger:
     return Ledger([*judge_of(chip).requirements(chip.name), LEVELS], run)
 
 
-def judge_observation(chip: Chip, observation: Observation, run: str = "") -> Ledger:
+def judge_observation(
+    chip: Chip, observation: Observation, run: str = "", lapses: Sequence[Lapse] | None = None
+) -> Ledger:
+    """`lapses` is None where X and Z could not be seen."""
     ledger = new_ledger(chip, run)
     judge_of(chip).judge(observation, ledger)
+    if lapses is None:
+        ledger.unseen(LEVELS, "a capture shows only 0 and 1")
+    else:
+        first = min(lapses, default=Lapse(0, ""))
+        ledger.holds(LEVELS, first.time, not lapses, first.detail)
+    for finding in ledger.findings.values():
+        if finding.breach:
+            finding.breach = replace(finding.breach, pins=excerpt(observation, finding.breach))
     return ledger
 
 
@@ -75,11 +91,7 @@ def judge_run(
             lapses += hidden_x(core, host, conditions)
     except SimulationError as error:
         raise SimulationError(f"{core.harness.top}: sequence {name}: {error}") from None
-    ledger = judge_observation(core.chip, simulated.observation, name)
-    if core.wiring.outputs:
-        first = min(lapses, default=Lapse(0, ""))
-        ledger.holds(LEVELS, first.time, not lapses, first.detail)
-    return ledger
+    return judge_observation(core.chip, simulated.observation, name, lapses)
 
 
 def judge_core(

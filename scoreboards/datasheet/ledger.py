@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ledverif.models.units import format_time
+from ledverif.models.window import Window
 from ledverif.scoreboards.datasheet.observation import Observation
 from ledverif.scoreboards.datasheet.requirement import Requirement, Verdict
 
@@ -34,6 +35,8 @@ class Breach:
     run: str
     points: Sequence[Point] = ()
     """The measurements around it."""
+    pins: Window | None = None
+    """The pins around it. They are added after judging."""
 
 
 @dataclass

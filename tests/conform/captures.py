@@ -10,9 +10,9 @@ from functools import cache
 import numpy as np
 
 from ledverif.flows.conformance.core import load_core
+from ledverif.flows.conformance.export import every_edge
 from ledverif.flows.conformance.verdicts import choose_sequences, judge_observation, judge_of
 from ledverif.models.chips import find_chip
-from ledverif.models.clock import Clock
 from ledverif.models.trace import Trace
 from ledverif.models.units import S
 from ledverif.tb.sequence import sequences_of
@@ -48,9 +48,7 @@ def as_captured(observation, pins=None):
     traces = {name: observation.pins[name] for name in names}
     for name, clock in observation.clocks.items():
         if name in traces:
-            toggles = Clock(2 * clock.hz, clock.start)
-            numbers = np.arange(max(toggles.first_after(0), 0), toggles.first_after(observation.end - 1))
-            traces[name] = Trace.of(0, toggles.time_of(numbers), 1 - numbers % 2)
+            traces[name] = every_edge(clock, observation.end)
     return replace(observation, pins=traces, currents={}, clocks={}, captured=True)
 
 
@@ -110,3 +108,12 @@ def forced(observation, pin, level, start=0, end=None):
     stuck = Trace.of(0, [start, observation.end if end is None else end], [1, 0]).between(1, observation.end)
     trace = Trace.combine(lambda held, own: np.where(held, level, own), stuck, observation.pins[pin])
     return replace(observation, pins={**observation.pins, pin: trace})
+
+
+def write_csv(observation, path, active_low=()):
+    """As an analyser exports it, with a row a change."""
+    pins = observation.pins
+    times = np.unique(np.concatenate([[0, observation.end], *(trace.times for trace in pins.values())]))
+    columns = [times, *(trace.at(times) ^ (name in active_low) for name, trace in pins.items())]
+    np.savetxt(path, np.stack(columns, axis=1), "%d", ",", header=f"Time [ps],{','.join(pins)}", comments="")
+    return path

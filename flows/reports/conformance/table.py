@@ -12,7 +12,7 @@ _VERDICT_WIDTH = 9
 _NARROWEST = 24
 
 
-def table(result: Result, width: int, colour: bool = False) -> str:
+def table(result: Result, width: int, colour: bool = False, passes: bool = True) -> str:
     name_width = max(len(name) for name in result.ledger.findings) + 2
     room = max(width - _VERDICT_WIDTH - name_width, 2 * _NARROWEST)
 
@@ -22,7 +22,7 @@ def table(result: Result, width: int, colour: bool = False) -> str:
         return f"{label}{name:{name_width}}{margin.join(lines)}"
 
     rows = []
-    for verdict in WORST_FIRST:
+    for verdict in WORST_FIRST if passes else WORST_FIRST[:-1]:
         brief = verdict in (Verdict.PASS, Verdict.UNSEEN)
         if (findings := result.having(verdict)) and brief:
             rows.append(row("", "", _columns("measured", "allowed", room)))
