@@ -20,7 +20,9 @@ _SYNONYMS = {
     **dict.fromkeys(("si", "so", "ser"), "serial"),
     **dict.fromkeys(("pi", "po", "par"), "parallel"),
     **dict.fromkeys(("strobe", "load", "lat", "le"), "latch"),
-    **{"enable": "en", "select": "sel", "clock": "clk"},
+    "enable": "en",
+    "select": "sel",
+    "clock": "clk",
 }
 _LIGHTS = ("led", "sink", "gate", "out", "pwm", "light", "channel", "ch")
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from ledverif.flows.readers.text import quote
+from ledverif.flows.toolchain.cache import cached
 from ledverif.models.errors import InputError
 
 _COMMENT_OR_STRING = re.compile(r'"(?:\\.|[^"\\\n])*"|//[^\n]*|/\*.*?\*/', re.S)
@@ -35,6 +36,17 @@ class Sources:
     @property
     def arguments(self) -> list[str | Path]:
         return [*(f"-I{folder}" for folder in self.include_folders), *self.files]
+
+    def as_verilog_2005(self) -> Sources:
+        lines = [
+            '`begin_keywords "1364-2005"',
+            *(f'`include "{file}"' for file in self.files),
+            "`end_keywords",
+        ]
+        folder = cached(
+            "keywords", lines, lambda folder: (folder / "all.v").write_text("\n".join([*lines, ""]))
+        )
+        return replace(self, files=(folder / "all.v",), headers=(*self.headers, *self.files))
 
 
 def find_sources(folder: Path, top: str | None, likely_top: str) -> Sources:
@@ -125,7 +137,10 @@ def _definer(folder: Path, name: str, files: Sequence[_File]) -> _File | None:
 
 def _choose_top(folder: Path, files: Sequence[_File], top: str | None, likely: str) -> str:
     modules: dict[str, str] = {
-        name: body for file in files for name, (kind, body) in file.units.items() if "module" in kind
+        name: body
+        for file in reversed(files)
+        for name, (kind, body) in file.units.items()
+        if "module" in kind
     }
     if not modules:
         raise InputError(f"{folder}: no .v or .sv file defines a module")

@@ -12,7 +12,7 @@ from ledverif.flows.conformance.request import Setting
 from ledverif.flows.readers.text import quantity, quote
 from ledverif.flows.toolchain.interface import Port
 
-_RATES = 1e3, 500e6
+SLOWEST_CLOCK, FASTEST_CLOCK = 1e3, 500e6
 _AMPS = {"": 1.0, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16}
 
@@ -94,7 +94,7 @@ def name_bits(bits: Sequence[Bit]) -> list[str]:
 
 def parse_hz(setting: Setting) -> int:
     hz = quantity(setting.value.replace("_", ""), "hz")
-    if hz is None or not _RATES[0] <= hz <= _RATES[1]:
+    if hz is None or not SLOWEST_CLOCK <= hz <= FASTEST_CLOCK:
         raise setting.error("expected a rate from 1kHz to 500MHz, such as 12MHz")
     return round(hz)
 
@@ -120,3 +120,18 @@ def parse_amps(setting: Setting, text: str) -> float:
     if not found or not 0 < float(found[1]) < math.inf:
         raise setting.error("expected a step with its unit, as in iset*25uA")
     return float(found[1]) * _AMPS[found[2]]
+
+
+def parse_parameter(setting: Setting) -> str:
+    """Its value as Verilog."""
+    text = setting.value
+    if re.fullmatch(r"""\d*'[sS]?[bodhBODH][0-9a-fA-F_]+|-?\d+\.\d+|"[\w ./-]*\"""", text):
+        return text
+    number = parse_number(text)
+    if number is None and (scaled := quantity(text, "hz")) is not None and abs(scaled - round(scaled)) < 1e-6:
+        number = round(scaled)
+    if number is None:
+        raise setting.error("expected a number, such as 50000000 or 8'h3f, or a string in double quotes")
+    if abs(number) < 2**31:
+        return str(number)
+    return f"{'-' * (number < 0)}{abs(number).bit_length() + 1}'sd{abs(number)}"

@@ -132,10 +132,10 @@ def hidden_x(core: Core, host: Window, conditions: Conditions) -> Sequence[Lapse
     zeros, ones = (
         core.simulate(head, replace(conditions, start_state=state)).observation for state in ("zeros", "ones")
     )
-    lapses = []
+    lapses, due = [], core.levels_due_from
     for name, trace in zeros.pins.items():
-        apart = Trace.combine(np.not_equal, trace, ones.pins[name])
-        if apart.initial or len(apart):
+        apart = Trace.combine(np.not_equal, trace, ones.pins[name]).between(due + 1, head.end)
+        if due < head.end and (apart.initial or len(apart)):
             detail = f"{name} is X: its level depends on a value that nothing has set"
-            lapses.append(Lapse(0 if apart.initial else int(apart.times[0]), detail))
+            lapses.append(Lapse(due if apart.initial else int(apart.times[0]), detail))
     return lapses
