@@ -40,6 +40,7 @@ def regular_cycles(lit: Trace, resolution: int) -> tuple[Times, Times]:
     margin = periods[1:] / FULL + 2 * resolution
     alike = (np.abs(np.diff(periods)) <= margin) & (np.abs(np.diff(widths)) <= margin)
     clear = np.minimum(widths, periods - widths) > 2 * (max(PERIODS[0]) / FULL + resolution)
+    clear &= resolution < min(PERIODS[1]) / 4  # or the cycles may be aliases
     regular = 1 + np.flatnonzero(alike[:-1] & alike[1:] & clear[1:-1])
     return starts[regular], periods[regular]
 

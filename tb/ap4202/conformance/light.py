@@ -93,16 +93,19 @@ def fixed_current() -> Window:
 
 
 def overcurrent() -> Window:
-    """Each channel in turn meets a fault that passes, and then one that outlasts every check."""
+    """Each channel in turn meets a fault that passes, and then one that outlasts every check.
+
+    LEDR2 is spared the first: only a first fault's number of checks is stated.
+    """
     host = SciHost(DRSET=0)
     host.drive(OVERLOAD=_EVERY_OVERLOAD)
     host.wait()
     host.drive(OVERLOAD=0)
     host.wait(MS)
     host.light_up()
-    for lasting, rest in ((10 * MS, 670 * MS), (1000 * MS, 370 * MS)):
-        for channel in f.EVERY_CHANNEL:
-            host.drive(OVERLOAD=(2 << channel) - 1)
+    for channels, lasting, rest in ((8, 10 * MS, 670 * MS), (9, 1000 * MS, 370 * MS)):
+        for bit in range(channels):
+            host.drive(OVERLOAD=(2 << bit) - 1)
             host.wait()
         host.wait(lasting)
         host.drive(OVERLOAD=0)

@@ -1,4 +1,15 @@
 // A nine-channel LED driver after the AP4202 datasheet, synchronous to one 100 MHz clock.
+// It was written to test `ledverif conform`, and has run only in simulation. wiring.toml gives each
+// port's pin. The reset is synchronous, needs four clocks, and its release is the end of t1.
+//
+// Where the datasheet is open:
+//   - 1010 and 0010 are both the normal command. Other codes, and surplus bits, are ignored.
+//   - A normal write shows only the channels that it names. New levels act in mid-period.
+//   - Reads give the stored levels. Line address 1101 takes one byte; it and 1100 get no reply.
+//   - SO follows the rise of CLK. CLK is ignored while LAT is high.
+//   - Under-voltage and overheating keep the levels, and stop both interfaces while they last.
+//   - A PWM period that starts lit and has no trip clears the count of over-current trips.
+//
 // Inside, the nine lanes run from 8 down to 0 as R2 G2 B2 R1 G1 B1 R0 G0 B0.
 module rgb9_driver (
     input  wire       clk_100m,
