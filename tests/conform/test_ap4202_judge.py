@@ -189,6 +189,16 @@ def test_a_host_that_breaks_the_timing_is_not_the_chips_fault():
     assert set(verdicts(without(hasty, *CHANNELS)).values()) == {"unseen"}
 
 
+@pytest.mark.parametrize("fault", ["UVLO", "TSD"])
+@pytest.mark.parametrize(("rest", "verdict"), [(2990 * US, "unseen"), (3010 * US, "fail")])
+def test_a_write_is_due_only_3_ms_after_the_supply_is_back(fault, rest, verdict):
+    dead = forced(without(sci(), *CHANNELS[1:]), CHANNELS[0], 0)
+    write = int(dead.pins["CSB"].falls()[1])
+    dip = Trace.of(0, [write - rest - US, write - rest], [1, 0])
+    capture = cut(with_pins(dead, **{fault: dip}), 0, write + 10 * MS)
+    assert verdicts(capture)["sci.write_all"] == verdict
+
+
 def test_an_address_that_was_not_probed_is_worked_out():
     whole = simulated("ap4202", "addresses")
     moves = whole.pins["A0"].times

@@ -42,10 +42,11 @@ class SciHost:
         self._unlatched: set[int] = set()
         rises, idle_from = run["SCK"].rises(), run.start
         for frame in frames:
+            unselected = rises[rises.searchsorted(idle_from) : rises.searchsorted(frame.start)]
+            if len(unselected) >= f.COMMAND_BITS:
+                self.memory.advance(int(unselected[-1]))
+                self._keep_all(int(unselected[-1]), r.DESELECTED)
             self.memory.advance(frame.start)
-            if rises.searchsorted(frame.start) - rises.searchsorted(idle_from) >= f.COMMAND_BITS:
-                self._keep_all(frame.start, r.DESELECTED)
-            self.memory.advance(frame.end)
             self._take(frame)
             idle_from = frame.end
 

@@ -97,10 +97,7 @@ def framing() -> Window:
     host.wait()
     host.latch()
     host.wait()
-    host.clock(host.command() + data_bits(host.levels()))
-    host.wait(10 * US)
-    host.send([])
-    host.wait()
+    _clock_deselected(host)
     for length in (16, 17, 21, 40, 87):
         host.send((host.command(write=False) + data_bits(host.levels()))[:length])
     host.rest_clock(1)
@@ -114,6 +111,13 @@ def framing() -> Window:
     host.read(0b0000)
     host.speed = slow_speed(500 * NS)
     return host.finish()
+
+
+def _clock_deselected(host: SciHost) -> None:
+    host.clock(host.command() + data_bits(host.levels()))
+    host.wait()
+    host.send([])
+    host.wait()
 
 
 def sci_limits() -> Window:
@@ -142,10 +146,8 @@ def sci_limits() -> Window:
     return host.finish()
 
 
-def open_matters() -> Window:
+def _open_matters(host: SciHost) -> None:
     """What the datasheet does not settle, each from a known state."""
-    host = SciHost()
-    host.light_up()
     for meant_for_writes in (*f.COLOURS, f.SAME_SETS, f.SAME_LEVEL):
         host.read(meant_for_writes)
     host.write([77], f.SAME_LEVEL)
@@ -169,6 +171,11 @@ def open_matters() -> Window:
         host.write(host.levels(), code=f.UNREFLECTED)
         host.send((bits_of(f.LATCH, 4) + data_bits(host.levels(2)))[:length])
         host.wait()
+
+
+def unknown_codes() -> Window:
+    host = SciHost()
+    host.light_up()
     table8 = {f.TABLE8_NORMAL, f.TABLE8_UNREFLECTED}
     for codes in (set(range(16)) - {f.LATCH, f.NORMAL, f.UNREFLECTED} - table8, table8):
         host.show()
@@ -204,16 +211,13 @@ def real_part() -> Window:
     host.wait()
     host.send(host.command() + data_bits(host.levels(8)))
     host.wait()
-    host.clock(host.command() + data_bits(host.levels()))
-    host.wait(10 * US)
-    host.send([])
-    host.wait()
+    _clock_deselected(host)
     for levels in ([0, 1, 2, 15, 127, 200, 252, 254, 255], [255, 0, 3, 16, 128, 201, 253, 255, 0]):
         host.show(levels)
-    host.write([77], f.SAME_LEVEL)
-    host.wait()
+    _open_matters(host)
     host.speed = limit_speeds(f.SCI_TIMING)[2]
     host.show()
     host.read()
+    host.wait()
     host.speed = slow
     return host.finish()
