@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache, partial
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from ledverif.flows.readers import Recording, read_recording
-from ledverif.flows.readers.sample_rate import parse_rate, period_of
+from ledverif.flows.readers.hints import Hints, add_hint_arguments
+from ledverif.flows.readers.recording import Channel, levels_only
 from ledverif.flows.readers.sda import split_sda
 from ledverif.flows.readers.settings import parse_settings
-from ledverif.flows.readers.text import quote
 from ledverif.flows.readers.wiring import Wiring
+from ledverif.flows.straps import own_inputs, split_ties
 from ledverif.models.chip import Chip, Pin, Setup
 from ledverif.models.chips import CORES, find_chip
 from ledverif.models.errors import InputError
@@ -41,9 +43,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         ("--set", "NAME=VALUE", "a part around the chip, as in rset=120k or vin=3.6"),
     ):
         parser.add_argument(option, action="append", default=[], metavar=form, help=meaning)
-    parser.add_argument(
-        "--sample-rate", metavar="RATE", help="as in 24MHz, or 'exact' (default: from the file)"
-    )
+    add_hint_arguments(parser)
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ class Stimulus:
     sample_period: int = 0
     answers: Sequence[Transfer] = ()
     """What a real I²C bus carried."""
+    own_pins: Sequence[Mapping[str, Trace]] = ()
+    """For each chip of a chain, the inputs in which it differs from `pins`. Empty for a chip by itself."""
 
     @property
     def chip(self) -> Chip:
@@ -69,19 +71,38 @@ class Stimulus:
         """Two sampled edges are less than a sample further apart, or closer, than the true ones."""
         return max(self.sample_period - 1, 0)
 
-    def has_address(self, address: int, time: int) -> bool:
-        """Whether the chip's straps give it this I²C address at that time."""
-        return _has_address(self.chip_name, _straps(self.chip, self.pins, time), address)
+    def chips(self) -> dict[str, Stimulus]:
+        """Each chip's name, and what the host plays to it. In a chain, its number follows in brackets."""
+        return {
+            f"{self.chip_name}[{index}]": replace(self, pins={**self.pins, **own}, own_pins=())
+            for index, own in enumerate(self.own_pins)
+        } or {self.chip_name: self}
 
-    def windows(self, setup: Setup) -> Iterator[Window]:
+    def has_address(self, address: int, time: int) -> bool:
+        """Whether the straps give a chip this I²C address at that time."""
+        return self.name_at(address, time) is not None
+
+    def name_at(self, address: int, time: int) -> str | None:
+        """The first chip that has this I²C address at that time."""
+        for name, own in self.chips().items():
+            if _has_address(self.chip_name, _straps(self.chip, own.pins, time), address):
+                return name
+        return None
+
+    def windows(self, setup: Setup, cut_like: Stimulus | None = None) -> Iterator[Window]:
         """Every input: first the power-up, and then from time 0, in windows of bounded size."""
         chip = self.chip
         inputs = Window(chip.power_on, self.end, powered_up(chip, self.pins, self.parts))
         board = ClosedLoop(chip, setup, self.parts, driven=self.pins.keys())
         cuts = [np.array([chip.power_on, self.end]), np.arange(0, self.end, CHUNK)]
-        cuts += [trace.times[_EDGES_IN_A_WINDOW::_EDGES_IN_A_WINDOW] for trace in self.pins.values()]
+        busy = (cut_like or self).pins.values()
+        cuts += [trace.times[_EDGES_IN_A_WINDOW::_EDGES_IN_A_WINDOW] for trace in busy]
         for start, end in pairwise(np.unique(np.minimum(np.concatenate(cuts), self.end)).tolist()):
             yield board.feed(inputs.between(start, end))
+
+    def chain_windows(self, setup: Setup) -> Iterator[Sequence[Window]]:
+        """As `windows`, with one for each chip: what the host drives, before the chips feed each other."""
+        return zip(*(own.windows(setup, self) for own in self.chips().values()), strict=True)
 
 
 def speaks_i2c(chip: Chip) -> bool:
@@ -94,25 +115,50 @@ def load(args: argparse.Namespace, outputs: bool = False) -> tuple[Stimulus, Rec
     parts, parameters = parse_settings(chip, args.set)
     chip.check_parts(parts)
     idle = chip.idle_levels(parts)
-    sample_period = _sample_period(args.sample_rate)
+    hints = Hints.of(args)
     watched: list[Pin] = [pin for pin in chip.outputs if outputs and not pin.gated_clock]
-    wiring = Wiring(str(args.file), [*chip.inputs, *watched], args.pin, args.tie)
+    common_ties, own_ties = split_ties(chip, getattr(args, "chips", None), args.tie)
+    wiring = Wiring(str(args.file), [*chip.inputs, *watched], args.pin, common_ties)
     if tied := [wire.name for wire in wiring.tied if wire.pin in watched]:
         raise InputError(f"--tie: {tied[0]} is an output")
-    if speaks_i2c(chip):
-        wiring.answers = partial(_has_address, chip.name, _straps(chip, wiring.inputs({}, idle), 0))
 
-    recording = read_recording(args.file, wiring.choose)
+    def stimulus_of(pins: Mapping[str, Trace], end: int) -> Stimulus:
+        return Stimulus(
+            chip.name, pins, end, parts, parameters, own_pins=own_inputs(chip, pins, idle, own_ties)
+        )
+
+    def choose(channels: Sequence[Channel]) -> set[str]:
+        if not (speaks_i2c(chip) or args.pin) and any(channel.decoded for channel in channels):
+            cause = f"the file holds no pin levels, only I²C transfers, and the {chip.name} has no I²C"
+            raise InputError(f"{args.file}: {cause}; export its pins' levels as CSV or VCD")
+        return wiring.choose(channels)
+
+    if speaks_i2c(chip):
+        strapped = stimulus_of(wiring.inputs({}, idle), 0)
+        wiring.answers = lambda address: strapped.has_address(address, 0)
+    recording = read_recording(args.file, levels_only(args.file, choose) if outputs else choose, hints)
     pins = wiring.inputs(recording.channels, idle)
     answers = recording.answers
     if answers is None and speaks_i2c(chip):
-        pins["SDA"], answers = split_sda(pins["SCL"], pins["SDA"], recording.end)
-    period = recording.sample_period if sample_period is None else sample_period
-    return (
-        Stimulus(chip.name, pins, recording.end, parts, parameters, period, answers or ()),
-        recording,
-        wiring,
-    )
+        scl, sda = pins["SCL"], pins["SDA"]
+        pins["SDA"], answers = split_sda(scl, sda, recording.end)
+        if cause := _why_no_traffic(scl, sda, recording.end, answers, wiring):
+            recording = replace(recording, warnings=[*recording.warnings, f"no-transfer: {cause}"])
+    period = recording.sample_period if hints.resolution is None else hints.resolution
+    stimulus = replace(stimulus_of(pins, recording.end), sample_period=period, answers=answers or ())
+    return stimulus, recording, wiring
+
+
+def _why_no_traffic(scl: Trace, sda: Trace, end: int, found: Sequence[Transfer], wiring: Wiring) -> str:
+    """Nothing if the edges make transfers, or there are none."""
+    if found or not len(scl) + len(sda):
+        return ""
+    cause = f"the {len(scl) + len(sda):,} edges on SCL and SDA make no I²C transfer"
+    named = {wire.name: "!" * (wire in wiring.inverted) + channel for wire, channel in wiring.found.items()}
+    if {"SCL", "SDA"} <= named.keys() and (swapped := split_sda(sda, scl, end)[1]):
+        options = shlex.join(["--pin", f"SCL={named['SDA']}", "--pin", f"SDA={named['SCL']}"])
+        return f"{cause}; swapping the pins would make {len(swapped):,}: {options}"
+    return f"{cause}; check the channels, their polarity, and the sample rate"
 
 
 def describe(path: Path, stimulus: Stimulus, recording: Recording, wiring: Wiring) -> list[str]:
@@ -125,15 +171,13 @@ def describe(path: Path, stimulus: Stimulus, recording: Recording, wiring: Wirin
         )
     if recording.origin:
         facts.append(f"time 0 is the file's {recording.origin}")
-    return [f"{path}: {', '.join(facts)}", f"pins: {wiring}"]
-
-
-def _sample_period(text: str | None) -> int | None:
-    if text is None or text.lower() == "exact":
-        return None if text is None else 0
-    if not (rate := parse_rate(text)):
-        raise InputError(f"--sample-rate {quote(text)}: expected a rate such as 24MHz, or exact")
-    return period_of(rate)
+    straps = [
+        f"{name}: {', '.join(f'{pin}={trace.initial}' for pin, trace in own.items())}"
+        for name, own in zip(stimulus.chips(), stimulus.own_pins, strict=False)
+        if own
+    ]
+    warnings = [f"warning: {path}: {warning}" for warning in recording.warnings]
+    return [f"{path}: {', '.join([*facts, *recording.remarks])}", f"pins: {wiring}", *straps, *warnings]
 
 
 def _straps(chip: Chip, pins: Mapping[str, Trace], time: int) -> Straps:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from ledverif.models.chain import Chain
 from ledverif.models.clock import Clock
 from ledverif.models.timing import Rule
 from ledverif.models.trace import Trace
@@ -123,6 +124,8 @@ class Chip:
     """How long power-up holds `reset` low: several cycles of the slowest clock."""
     boot_time: int = 0
     """From the end of reset until the chip takes commands. Time 0 is when this has passed."""
+    chain: Chain | None = None
+    """How several are wired together, if they can be."""
 
     @property
     def power_on(self) -> int:

@@ -9,6 +9,8 @@ from pathlib import Path
 from ledverif.flows.conformance.pads import as_observed, on_the_wires, pads_of, wires_of
 from ledverif.flows.conformance.verdicts import judge_observation
 from ledverif.flows.readers import Recording, read_recording
+from ledverif.flows.readers.hints import NO_HINTS, Hints
+from ledverif.flows.readers.recording import levels_only
 from ledverif.flows.readers.wiring import Wire, Wiring
 from ledverif.models.chip import Chip, Parts, Pin
 from ledverif.models.errors import InputError
@@ -62,15 +64,14 @@ def read_capture(
     parts: Parts,
     resolution: int | None,
     from_power_on: bool,
+    hints: Hints = NO_HINTS,
 ) -> Capture:
     """`named` and `ties` are as for `replay`. With no `resolution`, the file's is taken."""
     outputs = [*chip.outputs, *_open_drains(chip)]
     wiring = Wiring(str(path), [*chip.inputs, *outputs], named, ties)
     if tied := [wire.name for wire in wiring.tied if wire.pin in outputs]:
         raise InputError(f"--tie: {tied[0]} is an output")
-    recording = read_recording(path, wiring.choose)
-    if recording.answers is not None:
-        raise InputError(f"{path}: this {recording.kind} holds no pin levels, so there is nothing to measure")
+    recording = read_recording(path, levels_only(path, wiring.choose), hints)
     period = recording.sample_period if resolution is None else resolution
     return Capture(chip, recording, wiring, parts, period, from_power_on)
 

@@ -22,19 +22,20 @@ from ledverif.models.trace import Trace
 from ledverif.models.units import format_time
 
 _HEADER = b"\0" + (329).to_bytes(8, "big")
-_GZIP_WRAPPER = 0xFE
-_WRAPPER_SIZE = 17
+GZIP_WRAPPER = 0xFE
+WRAPPER_SIZE = 17
 _CHANGES_AT_ONCE = 1 << 16
 _CHILD = "from ledverif.flows.readers.fst import serve; serve()"
 
 
 def is_fst(magic: bytes) -> bool:
-    return magic.startswith((_HEADER, bytes([_GZIP_WRAPPER, 0, 0])))
+    return magic.startswith((_HEADER, bytes([GZIP_WRAPPER, 0, 0])))
 
 
 def read_fst(path: Path, choose: Choose) -> Recording:
-    if not find_spec("pywellen"):
-        raise InputError(f"{path}: reading FST needs pywellen: pip install 'ledverif[waves]'")
+    for package in ("pywellen", "lz4"):
+        if not find_spec(package):
+            raise InputError(f"{path}: reading FST needs {package}: pip install 'ledverif[waves]'")
     first, last, tick = _span(path)
     limits.check_time((last - first) * tick, f"{path}: the end")
     names = choose(_ask(path, "channels"))
@@ -48,10 +49,10 @@ def _span(path: Path) -> tuple[int, int, float]:
     with path.open("rb") as file:
         header = file.read(4096)
     try:
-        if header[0] == _GZIP_WRAPPER:
+        if header[0] == GZIP_WRAPPER:
             (unpacked,) = struct.unpack_from(">Q", header, 9)
             limits.check_size(unpacked, limits.UNPACKED_BYTES, f"{path}: the file unpacks to")
-            header = zlib.decompressobj(wbits=31).decompress(header[_WRAPPER_SIZE:], 330)
+            header = zlib.decompressobj(wbits=31).decompress(header[WRAPPER_SIZE:], 330)
         first, last, exponent = struct.unpack_from(">QQ48xb", header, 9)
     except (struct.error, zlib.error):
         raise _damaged(path) from None
@@ -90,6 +91,8 @@ def serve() -> None:
 
     import pywellen
 
+    from ledverif.flows.readers.fst_ranges import declared_ranges, name_key
+
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     if sys.platform == "linux" and resource.getrlimit(resource.RLIMIT_DATA)[0] == resource.RLIM_INFINITY:
         resource.setrlimit(resource.RLIMIT_DATA, (limits.UNPACKED_BYTES, limits.UNPACKED_BYTES))
@@ -97,11 +100,16 @@ def serve() -> None:
     with os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # pywellen prints its own warnings there.
         waveform = pywellen.Waveform(str(path), multi_threaded=False)  # type: ignore[attr-defined]
+        ranges = declared_ranges(path)
         variables = {
             channel: variable
             for variable in waveform.all_vars()
             if variable.is_bit_vector and variable.var_type != "Parameter"
-            for channel in bit_channels(variable.full_name, variable.bitwidth, str(variable.signal_id))
+            for channel in bit_channels(
+                variable.full_name + ranges.get(name_key(variable.full_name), ""),
+                variable.bitwidth,
+                str(variable.signal_id),
+            )
         }
         try:
             answer: object = (
@@ -118,7 +126,7 @@ def _traces(
     chosen: dict[str, list[Channel]] = {}
     for channel, variable in variables.items():
         if channel.name in names:
-            chosen.setdefault(variable.full_name, []).append(channel)
+            chosen.setdefault(f"{variable.full_name} {variable.signal_id}", []).append(channel)
     edges = EdgeCollector(names, str(path))
     for channels in chosen.values():
         variable = variables[channels[0]]

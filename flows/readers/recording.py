@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledverif.flows.readers import limits
+from ledverif.models.errors import InputError
 from ledverif.models.i2c.transfer import Transfer
 from ledverif.models.trace import UNKNOWN, Times, Trace, Values
 
@@ -24,6 +25,8 @@ class Channel:
     """Channels with the same one are a single wire under several names."""
     addresses: frozenset[int] = frozenset()
     """On a bus of decoded traffic, the I²C addresses in use."""
+    decoded: bool = False
+    """Its edges are made from bytes, and were not recorded."""
 
 
 Choose = Callable[[Sequence[Channel]], Collection[str]]
@@ -33,6 +36,19 @@ Choose = Callable[[Sequence[Channel]], Collection[str]]
 def every_channel(channels: Sequence[Channel]) -> list[str]:
     """Choose them all."""
     return [channel.name for channel in channels]
+
+
+def levels_only(path: object, choose: Choose) -> Choose:
+    """For a command that measures a chip's outputs, which decoded traffic does not have."""
+
+    def checked(channels: Sequence[Channel]) -> Collection[str]:
+        if any(channel.decoded for channel in channels):
+            advice = "export the bus's and the outputs' levels as CSV or VCD, or use ledverif replay"
+            cause = "the file holds no pin levels, only I²C transfers, so there is nothing to measure"
+            raise InputError(f"{path}: {cause}; {advice}")
+        return choose(channels)
+
+    return checked
 
 
 @dataclass(frozen=True)
@@ -49,6 +65,10 @@ class Recording:
     """What the file calls our time 0, if not 0."""
     answers: Sequence[Transfer] | None = None
     """I²C transfers as the real targets answered them. None for a capture, whose SDA holds the answers."""
+    remarks: Sequence[str] = ()
+    """How the reader took what the file leaves open."""
+    warnings: Sequence[str] = ()
+    """What is missing from the file, or from what is played of it, each as `rule: detail`."""
 
     @property
     def edges(self) -> int:
@@ -63,6 +83,8 @@ class EdgeCollector:
         self._pieces: dict[str, list[tuple[Times, Values]]] = {name: [] for name in names}
         self._levels = dict.fromkeys(self._pieces, UNKNOWN)
         self._count = 0
+        self.vanished = 0
+        """How many pulses had no width."""
 
     def add(self, name: str, times: Times, levels: Values) -> None:
         """The next levels of one channel."""
@@ -73,6 +95,8 @@ class EdgeCollector:
         self._levels[name] = int(levels[-1])
         self._pieces[name].append((times[changed], levels[changed]))
         self._count += int(changed.sum())
+        at = self._pieces[name][-1][0]
+        self.vanished += int(np.count_nonzero((at[1:] == at[:-1]) & (at[1:] > 0)))
         limits.check_edges(self._count, self._place)
 
     def traces(self) -> dict[str, Trace]:

@@ -14,6 +14,8 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 import numpy as np
 
 from ledverif.flows.readers import limits
+from ledverif.flows.readers.foreign import name_archive
+from ledverif.flows.readers.hints import Hints
 from ledverif.flows.readers.recording import Channel, Choose, EdgeCollector, Recording
 from ledverif.flows.readers.sample_rate import parse_rate, period_of, sample_times
 from ledverif.flows.readers.text import quote
@@ -24,19 +26,19 @@ _BLOCK = 1 << 21
 _WIDEST_SAMPLE = 64
 
 
-def read_sigrok(path: Path, choose: Choose) -> Recording:
+def read_sigrok(path: Path, choose: Choose, hints: Hints) -> Recording:
     try:
         with ZipFile(path) as archive:
-            return _read(path, archive, choose)
+            return _read(path, archive, choose, hints)
     except (BadZipFile, EOFError, zlib.error, lzma.LZMAError, RuntimeError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: the zip archive is damaged or cut short ({error})") from None
 
 
-def _read(path: Path, archive: ZipFile, choose: Choose) -> Recording:
+def _read(path: Path, archive: ZipFile, choose: Choose, hints: Hints) -> Recording:
     device = _device(path, archive)
-    rate = parse_rate(device.get("samplerate", ""))
-    if rate is None:
-        raise InputError(f"{path}: metadata: the samplerate is {quote(device.get('samplerate', 'missing'))}")
+    stated = device.get("samplerate", "")
+    cause = f"the samplerate is {quote(stated) if stated else 'missing'}"
+    rate = parse_rate(stated) or hints.needed_rate(f"{path}: metadata", cause)
     unit_size = device.get("unitsize", "1")
     size = int(unit_size) if re.fullmatch("[0-9]{1,2}", unit_size) else 0
     if not 0 < size <= _WIDEST_SAMPLE:
@@ -70,8 +72,7 @@ def _read(path: Path, archive: ZipFile, choose: Choose) -> Recording:
 def _device(path: Path, archive: ZipFile) -> dict[str, str]:
     """The metadata's section on the device."""
     if "metadata" not in archive.namelist():
-        cause = "a zip archive, but no sigrok session; from Saleae Logic or a spreadsheet, export CSV"
-        raise InputError(f"{path}: {cause}")
+        raise InputError(f"{path}: {name_archive(archive.namelist())}")
     with archive.open("metadata") as file:
         lines = file.read(limits.LINE_CHARACTERS).decode("utf-8-sig", "replace").splitlines()
     parser = configparser.ConfigParser(interpolation=None, strict=False, delimiters=["="])

@@ -27,8 +27,12 @@ _PLAIN = (
     | dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), " ")
     | dict.fromkeys((0x2010, 0x2011, 0x2013, 0x2212), "-")
     | dict.fromkeys((0x201C, 0x201D), '"')
+    | dict.fromkeys((0x2018, 0x2019), "'")
     | dict.fromkeys((0xB5, 0x3BC), "u")
+    | {0xFF01 + offset: chr(0x21 + offset) for offset in range(94)}
 )
+_DECORATION = re.compile(r"\x1b\[[0-9;?]{0,40}[mKhl]|\x1b\][^\a\n]{0,200}\a|^```[\w-]* *$", re.M)
+"""A terminal's colours and title, and the fence around a block of Markdown."""
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "meg": 1e6, "g": 1e9}
 
 UNITS = {"s": S, "ms": MS, "us": US, "ns": NS, "ps": 1}
@@ -44,7 +48,8 @@ class TextFile:
         with path.open("rb") as file:
             self._encoding = _encoding_of(file.read(_HEAD))
         with path.open(encoding=self._encoding, errors="replace") as text:
-            self.raw_head = text.read(_HEAD).translate(_PLAIN)
+            self.raw_head = _plain(text.read(_HEAD))
+            self.longer_than_head = bool(text.read(1))
         self.head = self.raw_head.lower()
         """The start of the file, in lower case, to tell its format by."""
 
@@ -61,22 +66,20 @@ class TextFile:
         number, rest = 1, ""
         with self.path.open(encoding=self._encoding, errors="replace") as file:
             while more := file.read(BLOCK):
-                if not more.isascii() or "\x1a" in more:
-                    more = more.translate(_PLAIN)
                 if len(rest) + len(more.partition("\n")[0]) > limits.LINE_CHARACTERS:
                     raise self.error(number, f"longer than {limits.LINE_CHARACTERS:,} characters")
                 block, newline, rest = (rest + more).rpartition("\n")
                 if newline:
-                    yield number, block
+                    yield number, _plain(block)
                     number += block.count("\n") + 1
         if rest:
             self._unfinished_line = number
-            yield number, rest
+            yield number, _plain(rest)
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line with its number, in lower case."""
+    def lines(self, lower: bool = True) -> Iterator[tuple[int, str]]:
+        """Each line with its number."""
         for first, block in self.blocks():
-            yield from enumerate(block.lower().split("\n"), first)
+            yield from enumerate((block.lower() if lower else block).split("\n"), first)
 
     def place(self, line: int) -> str:
         return f"{self.path}: line {line}"
@@ -84,6 +87,12 @@ class TextFile:
     def error(self, line: int, cause: str) -> InputError:
         hint = "; the file ends in this line, and may be cut short" if line == self._unfinished_line else ""
         return InputError(f"{self.place(line)}: {cause}{hint}")
+
+
+def _plain(text: str) -> str:
+    if not text.isascii() or "\x1a" in text:
+        text = text.translate(_PLAIN)
+    return _DECORATION.sub("", text) if "\x1b" in text or "```" in text else text
 
 
 def _encoding_of(head: bytes) -> str:

@@ -14,7 +14,7 @@ from ledverif.models.trace import Trace
 FIRST_START = FAST.bus_free
 """The bus is idle for this long after time 0."""
 _LINES = ("SCL", "SDA")
-_EDGES_IN_A_BYTE = 23  # 18 on SCL, and about 5 on SDA.
+EDGES_IN_A_BYTE = 23  # 18 on SCL, and about 5 on SDA.
 _BYTES_AT_ONCE = 2000
 
 
@@ -44,6 +44,7 @@ class Traffic:
         self._bytes = 0
         self.unplayable: dict[str, InputError] = {}
         """Why a bus cannot be played. That matters only if it is the one chosen."""
+        self._skipped: dict[str, list[int]] = {}
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -51,9 +52,13 @@ class Traffic:
     def add(self, transfer: Transfer, place: str, *, bus: str = "", answered: bool) -> None:
         """`answered` says that its ACKs and read data are real. With no `bus`, it is on all of them."""
         self._bytes += _bytes_in(transfer.messages)
-        limits.check_edges(self._bytes * _EDGES_IN_A_BYTE, place)
+        limits.check_edges(self._bytes * EDGES_IN_A_BYTE, place)
         limits.check_time(transfer.time, place)
         self._entries.append(_Entry(bus, transfer, answered))
+
+    def skip(self, bus: str, line: int) -> None:
+        """A line holds a byte whose START the file lacks."""
+        self._skipped.setdefault(bus, []).append(line)
 
     def recording(self, kind: str, choose: Choose, end: int, origin: str = "") -> Recording:
         """The chosen bus. Each transfer starts at its own time, or as soon after it as the bus is free."""
@@ -62,7 +67,7 @@ class Traffic:
             if entry.bus:
                 addresses.setdefault(entry.bus, set()).update(m.address for m in entry.transfer.messages)
         offered = {
-            Channel(f"{bus}.{line}" if bus else line, addresses=frozenset(used)): (bus, line)
+            Channel(f"{bus}.{line}" if bus else line, addresses=frozenset(used), decoded=True): (bus, line)
             for bus, used in (addresses or {"": set()}).items()
             for line in _LINES
         }
@@ -77,7 +82,12 @@ class Traffic:
             [entry for entry in self._entries if not entry.bus or entry.bus in buses]
         )
         channels = {name: lines[line] for name, (_, line) in chosen.items()}
-        return Recording(kind, channels, max(end, free), origin=origin, answers=answers)
+        warnings = [
+            f"no-start: line {first}: traffic with no START before it is not played"
+            + f" ({len(more) + 1} lines)" * bool(more)
+            for first, *more in (self._skipped[bus] for bus in buses & self._skipped.keys())
+        ]
+        return Recording(kind, channels, max(end, free), origin=origin, answers=answers, warnings=warnings)
 
 
 def _play(entries: list[_Entry]) -> tuple[dict[str, Trace], list[Transfer], int]:

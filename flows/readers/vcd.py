@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 
 from ledverif.flows.readers import limits
+from ledverif.flows.readers.hints import Hints
+from ledverif.flows.readers.ila import NO_RATE, probe_name, windows_warning
 from ledverif.flows.readers.recording import Channel, Choose, EdgeCollector, Recording
 from ledverif.flows.readers.sample_rate import apparent_period, period_of, stated_rate
 from ledverif.flows.readers.text import UNITS, TextFile, quote
 from ledverif.flows.readers.vectors import bit_channels, levels_of
 from ledverif.models.errors import InputError
-from ledverif.models.units import format_time
+from ledverif.models.units import S, format_time
 
 _SIMULATORS = re.compile(
-    "icarus|verilat|ghdl|nvc|modelsim|questa|vcs|xcelium|xmsim|vivado|xsim|riviera|amaranth"
+    "icarus|verilat|ghdl|nvc|modelsim|questa|vcs|xcelium|xmsim|vivado|xsim|riviera|amaranth|ledverif"
 )
 _NOT_WIRES = ("real", "realtime", "shortreal", "string", "event", "parameter")
 _SCALARS = frozenset("01xXzZuUwWlLhH-")
@@ -29,8 +31,8 @@ def is_vcd(head: str) -> bool:
     return bool(re.match(r"\s*(meta .*\s*)?\$(date|version|timescale|comment|scope|var)\b", head))
 
 
-def read_vcd(text: TextFile, choose: Choose) -> Recording:
-    return _Dump(text).read(choose)
+def read_vcd(text: TextFile, choose: Choose, hints: Hints) -> Recording:
+    return _Dump(text, hints).read(choose)
 
 
 @dataclass
@@ -44,14 +46,14 @@ class _Variable:
 
 
 class _Dump:
-    def __init__(self, text: TextFile) -> None:
-        self._text = text
+    def __init__(self, text: TextFile, hints: Hints) -> None:
+        self._text, self._hints = text, hints
         self._lines = (
             (number, line)
             for first, block in text.blocks()
             for number, line in enumerate(block.split("\n"), first)
         )
-        self._tick = Fraction(0)
+        self._tick = Fraction(UNITS.get(hints.time_unit or "", 0))
         self._about = {"$version": "", "$comment": ""}
         self._widths: dict[str, int] = {}
         self._channels: dict[str, tuple[Channel, str]] = {}
@@ -63,7 +65,32 @@ class _Dump:
 
     def read(self, choose: Choose) -> Recording:
         line, rest = self._read_declarations()
+        if self._from_ila():
+            return self._read_ila(line, rest, choose)
+        return self._read_body(line, rest, choose([channel for channel, _ in self._channels.values()]))
+
+    def _from_ila(self) -> bool:
+        """Vivado's analyser states 1 ps, though a tick is a sample. Vivado's simulator means it."""
+        version = self._about["$version"]
+        marked = any(name.endswith("._TRIGGER") for name in self._channels)
+        by_vivado = re.search("vivado|chipscopy", version) and "sim" not in version
+        return self._tick == 1 and not self._hints.exact and bool(marked or by_vivado)
+
+    def _read_ila(self, line: int, rest: str, choose: Choose) -> Recording:
+        rate = self._hints.needed_rate(self._text.path, NO_RATE)
+        self._tick = S / Fraction(rate)
+        self._channels = {
+            probe_name(name): (replace(channel, name=probe_name(name)), code)
+            for name, (channel, code) in self._channels.items()
+        }
         names = choose([channel for channel, _ in self._channels.values()])
+        marks = [name for name in self._channels if name.endswith("._WINDOW")]
+        dump = self._read_body(line, rest, {*names, *marks})
+        windows = 1 + sum(len(dump.channels[mark].rises()) for mark in marks)
+        channels, end = {name: dump.channels[name] for name in names}, dump.end - 1 + round(self._tick)
+        return Recording("Vivado ILA VCD", channels, end, period_of(rate), warnings=windows_warning(windows))
+
+    def _read_body(self, line: int, rest: str, names: Collection[str]) -> Recording:
         for name in names:
             channel, code = self._channels[name]
             self._chosen.setdefault(code, _Variable(self._widths[code])).bits[name] = channel.bit or 0
@@ -114,7 +141,8 @@ class _Dump:
                     self._about[about] += " ".join(words).lower()
                 case "$enddefinitions":
                     if not self._tick:
-                        raise self._text.error(number, "there is no $timescale, so the times have no unit")
+                        cause = "there is no $timescale, so the times have no unit; give it with --time-unit"
+                        raise self._text.error(number, cause)
                     return number, " ".join(rest)
         raise InputError(f"{self._text.path}: the dump is cut short: there is no $enddefinitions")
 

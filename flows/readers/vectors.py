@@ -24,7 +24,9 @@ def bit_channels(name: str, width: int, net: str) -> list[Channel]:
         return [Channel(f"{found[1]}[{found[2]}]" if found else name, net=net)]
     left, right = width - 1, 0
     if found and found[3]:
-        name, left, right = found[1], int(found[2]), int(found[3])
+        name = found[1]
+        if abs(int(found[2]) - int(found[3])) == left:  # Else it is one dimension of a packed array.
+            left, right = int(found[2]), int(found[3])
     step = 1 if left >= right else -1
     return [Channel(f"{name}[{right + step * bit}]", bit, f"{net} {bit}") for bit in range(width)]
 

@@ -16,6 +16,9 @@ from ledverif.models.errors import InputError
 from ledverif.models.trace import UNKNOWN, Trace
 
 _LISTED = 24
+_PLACE = re.compile(r"(i[2²]c|iic|twi|spi|ch|channel|d|gpio)\d*|\d+|bus|pin|pad|line|wire|ibuf|io|in|i")
+_NOT_THE_PIN = frozenset(("n", "not", "inv", "oe", "t", "dir", "prev", "last", "next", "sys"))
+"""With one of these words, a name is the pin's inverse, its enable, or another signal."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,17 @@ def _key(name: str) -> str:
 def _keys(name: str) -> set[str]:
     """A name's key, and that of each half of `CSB/LAT`."""
     return {_key(part) for part in (name, *name.split("/"))}
+
+
+def _loose_keys(name: str) -> set[str]:
+    """The keys of a name's last words, past any that only say where it was probed."""
+    words = re.findall(r"[a-z0-9²]+", name.rpartition(".")[2].lower())
+    if "[" in name or not _NOT_THE_PIN.isdisjoint(words):
+        return set()
+    ends = [len(words)]
+    while ends[-1] > 1 and _PLACE.fullmatch(words[ends[-1] - 1]):
+        ends.append(ends[-1] - 1)
+    return {_key("".join(words[start:end])) for end in ends[:4] for start in range(max(end - 3, 0), end)}
 
 
 def _scope(channel: Channel) -> str:
@@ -109,6 +123,8 @@ class Wiring:
                 near = [[channel for channel in match if _scope(channel) in scopes] for match in matches]
                 if best := next(filter(None, near + matches), None):
                     self.found[wire] = self._only(wire.name, best).name
+        self._match_loosely(channels)
+        self._refuse_shifted(channels)
         used = set(self.found.values())
         self.unused = [channel.name for channel in channels if channel.name not in used]
         self._require_needed(channels)
@@ -143,6 +159,33 @@ class Wiring:
             )
         return ", ".join(parts) + (f"; not used: {_listed(self.unused, 8)}" if self.unused else "")
 
+    def _match_loosely(self, channels: Sequence[Channel]) -> None:
+        """`I2C SCL` or `scl_IBUF`, for a pin without which the file would be refused."""
+        taken, given = set(self.found.values()), {*self.found, *self.tied}
+        wires = [wire for wire in self._all_wires() if wire not in given and (wire.pin.needed or not taken)]
+        free = {
+            channel: _loose_keys(channel.name) for channel in channels if wires and channel.name not in taken
+        }
+        for wire in wires:
+            names = wire.names()
+            if matches := [channel for channel, keys in free.items() if not keys.isdisjoint(names)]:
+                match = self._only(wire.name, matches)
+                self.found[wire] = match.name
+                del free[match]
+
+    def _refuse_shifted(self, channels: Sequence[Channel]) -> None:
+        """`PI_DATA[8:1]` has no bit for each name, and may be meant by position."""
+        names = {channel.name for channel in channels}
+        named = {wire for name, _ in self._named for wire in self._wires("--pin", name)}
+        for wire, channel in self.found.items():
+            stem = channel.rpartition("[")[0]
+            width = max(pin.lsb + pin.width for pin in self._pins if pin.port == wire.pin.port)
+            if wire not in named and f"{stem}[{width}]" in names and f"{stem}[0]" not in names:
+                whole = wire.pin.width > 1
+                option = f"{wire.pin.name}={_shown(stem)}" if whole else f"{wire.name}=..."
+                cause = f"the bits of {_shown(stem)} are not numbered from 0, as the chip's are"
+                raise InputError(f"{self._source}: {cause}; say which is meant with --pin {option}")
+
     def _all_wires(self) -> list[Wire]:
         return [Wire(pin, bit) for pin in self._pins for bit in range(pin.width)]
 
@@ -171,7 +214,10 @@ class Wiring:
             bits = [
                 c for c in channels if c.name.endswith("]") and _ends_with(c.name.rpartition("[")[0], wanted)
             ]
-            places = {wire: [c for c in bits if _place(c) == wire.bit] for wire in wires}
+            # A file that lists d[1] to d[8] bit by bit has them in places 0 to 7.
+            listed = [_place(c) or 0 for c in bits]
+            lowest = min(listed) if listed and max(listed) >= len(wires) else 0
+            places = {wire: [c for c in bits if _place(c) == lowest + wire.bit] for wire in wires}
             if any(places.values()):
                 return {wire: self._only(wire.name, same) for wire, same in places.items() if same}
         else:
@@ -221,7 +267,7 @@ def _word(*bits: np.ndarray) -> object:
 
 def _ends_with(name: str, wanted: str) -> bool:
     """Whether `wanted` is the name, with or without its outer scopes."""
-    return f".{_key(name)}".endswith(f".{_key(wanted)}")
+    return f".{_key(name)}".replace("/", ".").endswith(f".{_key(wanted)}".replace("/", "."))
 
 
 def _place(channel: Channel) -> int | None:

@@ -22,28 +22,30 @@ class Findings:
     """The part that stays small however long the run."""
 
     warnings: dict[str, ChipWarning] = field(default_factory=dict)
-    """The first of each rule, with the count of all."""
+    """The first of each rule, with the count of all. In a chain, each chip has its own."""
     transactions: int = 0
     to_this_chip: int = 0
     """I²C messages to the chip's address."""
     elsewhere: Counter[int] = field(default_factory=Counter)
     """How many went to each other address."""
     compared_edges: int = 0
+    chips: int = 0
+    """How many are in the chain, if there is one."""
 
     def warn(self, warnings: Iterable[ChipWarning]) -> None:
         for warning in warnings:
-            earlier = self.warnings.get(warning.rule)
+            key = f"{warning.chip} {warning.rule}" if self.chips else warning.rule
+            earlier = self.warnings.get(key)
             if earlier:
                 warning = replace(min(earlier, warning), count=earlier.count + warning.count)
-            self.warnings[warning.rule] = warning
+            self.warnings[key] = warning
 
     def lines(self) -> list[str]:
         bus = f"bus: {self.transactions:,} transaction{'s' * (self.transactions != 1)}"
         if self.elsewhere:
             addresses = ", ".join(f"0x{address:02x}" for address in sorted(self.elsewhere))
-            bus += (
-                f"; messages to this chip: {self.to_this_chip:,}, to {addresses}: {self.elsewhere.total():,}"
-            )
+            ours = "these chips" if self.chips > 1 else "this chip"
+            bus += f"; messages to {ours}: {self.to_this_chip:,}, to {addresses}: {self.elsewhere.total():,}"
         return [bus, *(f"warning: {warning}" for warning in sorted(self.warnings.values()))]
 
 
@@ -53,9 +55,10 @@ class PlainLog:
     def __init__(self, findings: Findings, log: TextIO) -> None:
         self._findings, self._log = findings, log
 
-    def add(self, transaction: Transaction) -> None:
+    def add(self, transaction: Transaction, chip: str = "") -> None:
+        """One that was under way when the file began has the time 0."""
         self._findings.transactions += 1
-        print(f"{transaction.time / S:.9f} {transaction}", file=self._log)
+        print(f"{max(transaction.time, 0) / S:.9f}", *[f"{chip}:"] * bool(chip), transaction, file=self._log)
 
     def finish(self, end: int) -> None:
         """Nothing is held back."""
@@ -69,7 +72,7 @@ class I2cLog:
         self._answers = deque(stimulus.answers)
         self._script_time = FIRST_START
 
-    def add(self, transfer: Transaction) -> None:
+    def add(self, transfer: Transaction, chip: str = "") -> None:
         assert isinstance(transfer, Transfer)
         self._write_answers_before(transfer.time)
         recorded = (
@@ -78,7 +81,7 @@ class I2cLog:
         self._write(recorded or transfer)
         for index, message in enumerate(transfer.messages):
             if not message.acked and not recorded:
-                self._warn(transfer, "no-ack", f"nobody answers at 0x{message.address:02x}")
+                self._warn(transfer, message, "no-ack", f"nobody answers at 0x{message.address:02x}")
             if not message.acked and not self._stimulus.has_address(message.address, transfer.time):
                 self._findings.elsewhere[message.address] += 1
                 continue
@@ -97,18 +100,25 @@ class I2cLog:
         if ours.acked != theirs.acked or ours.refused != theirs.refused:
             what = f"a byte written to {place}" if ours.acked == theirs.acked else f"the address {place}"
             if (ours.acked, -ours.refused) > (theirs.acked, -theirs.refused):
-                self._warn(transfer, "ack-differs", f"this chip ACKs {what}, and the recording has no ACK")
+                self._warn(
+                    transfer, ours, "ack-differs", f"this chip ACKs {what}, and the recording has no ACK"
+                )
             else:
-                self._warn(transfer, "ack-differs", f"this chip does not ACK {what}, and the recording does")
+                self._warn(
+                    transfer, ours, "ack-differs", f"this chip does not ACK {what}, and the recording does"
+                )
         elif ours.read and ours.acked:
             for index, (our, their) in enumerate(zip(ours.data, theirs.data, strict=False)):
                 if our != their:
                     detail = f"this chip gives 0x{our:02x}, and the recording has 0x{their:02x}"
-                    self._warn(transfer, "read-differs", f"in byte {index + 1} read from {place}, {detail}")
+                    self._warn(
+                        transfer, ours, "read-differs", f"in byte {index + 1} read from {place}, {detail}"
+                    )
                     break
 
-    def _warn(self, transfer: Transfer, rule: str, detail: str) -> None:
-        self._findings.warn([ChipWarning(transfer.time, self._stimulus.chip_name, rule, detail)])
+    def _warn(self, transfer: Transfer, message: Message, rule: str, detail: str) -> None:
+        chip = self._stimulus.name_at(message.address, transfer.time) or self._stimulus.chip_name
+        self._findings.warn([ChipWarning(transfer.time, chip, rule, detail)])
 
     def _write_answers_before(self, time: int) -> None:
         """A chip that holds SDA through a STOP merges transfers that the recording has apart."""

@@ -31,7 +31,7 @@ def draw(envelopes: Envelopes, title: str, path: Path, file_format: str) -> None
     grid = figure.subplots(rows, len(widths), sharex="col", sharey=True, squeeze=False, width_ratios=widths)
     unit, unit_name = _unit_for(envelopes.end)
     for axes, (name, envelope) in zip(grid, envelopes.channels.items(), strict=True):
-        letter = re.fullmatch(r"LED([RGB123])\d?", name)
+        letter = re.fullmatch(r"(?:\d+:)?LED([RGB123])\d?", name)
         colour = _COLOURS[letter[1]] if letter else _PLAIN
         _draw_whole(axes[0], envelope, envelopes.end, unit, colour)
         axes[0].set_ylabel(f"{name}\nmA", rotation=0, ha="right", va="center", labelpad=10, color=colour)

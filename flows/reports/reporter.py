@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TextIO
 
@@ -12,14 +13,17 @@ import numpy as np
 
 from ledverif.flows.reports.envelope import Envelopes
 from ledverif.flows.reports.findings import Findings, I2cLog, PlainLog
+from ledverif.flows.reports.waves import WaveWriter
 from ledverif.flows.stimulus import Stimulus, speaks_i2c
+from ledverif.models.chip import Pin
 from ledverif.models.i2c.decoder import I2cDecoder
 from ledverif.models.trace import Trace
 from ledverif.models.units import NS, S
 from ledverif.models.warning import ChipWarning
+from ledverif.models.window import Window
 from ledverif.scoreboards.checker import Checked, Checker
 
-READS, BUS_LOG, EDGES = "reads.txt", "bus.txt", "edges.csv"
+READS, BUS_LOG, EDGES, WAVES = "reads.txt", "bus.txt", "edges.csv", "waves.vcd"
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Request:
     folder: Path
     edges: bool = False
     plot: bool = False
+    waves: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,10 +43,13 @@ class Report:
 
 
 class Reporter(ExitStack):
+    """Takes each window of one chip, or of each chip of a chain in turn."""
+
     def __init__(self, stimulus: Stimulus, request: Request) -> None:
         super().__init__()
         self._stimulus, self._chip = stimulus, stimulus.chip
-        self._findings = Findings()
+        self._names = list(stimulus.chips())
+        self._findings = Findings(chips=len(stimulus.own_pins))
         broken = self._chip.check_parts(stimulus.parts)
         self._findings.warn(ChipWarning(0, self._chip.name, rule, detail) for rule, detail in broken)
         log, reads = self._open(request.folder / BUS_LOG), self._open(request.folder / READS)
@@ -51,28 +59,118 @@ class Reporter(ExitStack):
             else PlainLog(self._findings, log)
         )
         self._edges = _EdgeTable(self._open(request.folder / EDGES)) if request.edges else None
-        self._envelopes = Envelopes(self._chip.channels, stimulus.end) if request.plot else None
+        self._envelopes = Envelopes(channel_names(stimulus), stimulus.end) if request.plot else None
+        self._waves = (
+            WaveWriter(self._open(request.folder / WAVES), self._widths()) if request.waves else None
+        )
+        self._shared_decoder = self._chip.decoder()
+        self._waiting: list[Checked] = []
 
     def feed(self, checked: Checked) -> None:
-        self._findings.warn(checked.warnings)
-        for transaction in checked.transactions:
-            self._log.add(transaction)
-        if checked.pins.end > 0 and (self._edges or self._envelopes):
-            currents = self._chip.currents(checked.pins, self._stimulus.parts)
-            for sink in (self._edges, self._envelopes):
-                if sink:
-                    sink.feed(currents)
+        self._findings.warn(_as_sampled(warning, self._stimulus) for warning in checked.warnings)
+        self._waiting.append(checked)
+        if len(self._waiting) < len(self._names):
+            return
+        chips, self._waiting = self._waiting, []
+        self._log_bus(chips)
+        if checked.pins.end > 0 and (self._edges or self._envelopes or self._waves):
+            self._record([chip.pins for chip in chips])
 
-    def finish(self, checker: Checker) -> Report:
-        if isinstance(checker.decoder, I2cDecoder):
-            for transfer in checker.decoder.finish():
+    def finish(self, *checkers: Checker) -> Report:
+        decoder = self._shared_decoder if self._stimulus.own_pins else checkers[0].decoder
+        if isinstance(decoder, I2cDecoder):
+            for transfer in decoder.finish():
                 self._log.add(transfer)
         self._log.finish(self._stimulus.end)
-        self._findings.compared_edges = checker.compared_edges
+        self._warn_of_no_transfer()
+        if self._waves:
+            self._waves.finish(self._stimulus.end)
+        self._findings.compared_edges = sum(checker.compared_edges for checker in checkers)
         return Report(self._findings, self._envelopes)
+
+    def _warn_of_no_transfer(self) -> None:
+        """On I²C, `load` has said so already. A lone edge may only be a chip's enable."""
+        bus = {pin.name for pin in self._chip.inputs if pin.sampled_by or pin.needed}
+        bus |= {pin.sampled_by for pin in self._chip.inputs}
+        busy = {name: trace for name, trace in self._stimulus.pins.items() if name in bus and len(trace)}
+        if len(busy) > 1 and not self._findings.transactions and not speaks_i2c(self._chip):
+            first = min(int(trace.times[0]) for trace in busy.values())
+            detail = f"the edges on {', '.join(busy)} make no transfer; check the channels and their polarity"
+            self._findings.warn([ChipWarning(first, self._chip.name, "no-transfer", detail)])
+
+    def _log_bus(self, chips: Sequence[Checked]) -> None:
+        """A shared bus is logged once. In a cascade, each chip has its own part of the data."""
+        if not (self._stimulus.own_pins and self._chip.chain):
+            for transaction in chips[0].transactions:
+                self._log.add(transaction)
+        elif bus := self._chip.chain.shared_bus([chip.pins for chip in chips]):
+            for transaction in self._shared_decoder.feed(bus) if bus.start < bus.end else ():
+                self._log.add(transaction)
+        else:
+            named = [
+                (own, name)
+                for name, chip in zip(self._names, chips, strict=True)
+                for own in chip.transactions
+            ]
+            for transaction, name in sorted(named, key=lambda pair: pair[0].time):
+                self._log.add(transaction, name)
+
+    def _record(self, chips: Sequence[Window]) -> None:
+        currents = [self._chip.currents(pins, self._stimulus.parts) for pins in chips]
+        flat = {
+            _channel_name(self._stimulus, index, channel): trace
+            for index, own in enumerate(currents)
+            for channel, trace in own.items()
+        }
+        for sink in (self._edges, self._envelopes):
+            if sink:
+                sink.feed(flat)
+        if self._waves:
+            traces: dict[str, Trace] = {}
+            for index, (name, pins) in enumerate(zip(self._names, chips, strict=True)):
+                # A model by itself is fed only the host's side of a wire that the chip drives too.
+                if self._chip.chain and not self._stimulus.own_pins:
+                    pins = pins.plus(self._chip.chain.links(0, pins, [pins.pins]))
+                traces |= {f"{_scope(name)}.{pin.name}": pins[pin.name] for pin in self._pins()}
+                traces |= {
+                    f"{_scope(name)}.current_ma.{own}": trace for own, trace in currents[index].items()
+                }
+            self._waves.feed(traces)
+
+    def _pins(self) -> tuple[Pin, ...]:
+        return self._chip.inputs + self._chip.outputs
+
+    def _widths(self) -> dict[str, int]:
+        return {
+            f"{_scope(name)}.{pin.name}": 2 if pin.gated_clock else pin.width
+            for name in self._names
+            for pin in self._pins()
+        }
 
     def _open(self, path: Path) -> TextIO:
         return self.enter_context(path.open("w", encoding="utf-8"))
+
+
+def channel_names(stimulus: Stimulus) -> list[str]:
+    """`LED1`, or in a chain `0:LED1`, `1:LED1`..."""
+    count, channels = len(stimulus.chips()), stimulus.chip.channels
+    return [_channel_name(stimulus, index, channel) for index in range(count) for channel in channels]
+
+
+def _channel_name(stimulus: Stimulus, index: int, channel: str) -> str:
+    return f"{index}:{channel}" if stimulus.own_pins else channel
+
+
+def _scope(chip: str) -> str:
+    """A viewer would take `chip[1]` for a bit of a vector."""
+    return chip.replace("[", "_").removesuffix("]")
+
+
+def _as_sampled(warning: ChipWarning, stimulus: Stimulus) -> ChipWarning:
+    """Edges at one instant are played a picosecond or two apart, and the first levels before time 0."""
+    true = "under one sample" if stimulus.sample_period else "0 ns"
+    detail = re.sub(r"(?<= is )0(\.00[12])? ns(?=, and must be)", true, warning.detail)
+    return replace(warning, time=max(warning.time, 0), detail=detail)
 
 
 class _EdgeTable:

@@ -1,5 +1,6 @@
 """Panasonic AN30259A and AN30259C: three LED channels with a fade engine, on I²C."""
 
+from ledverif.models.an30259.chain import CHAIN
 from ledverif.models.an30259.lights import TRUE_TIME, currents
 from ledverif.models.an30259.model import PinModel
 from ledverif.models.an30259.registers import CHANNELS
@@ -32,6 +33,7 @@ CHIP = Chip(
     ),
     reset="POR_N",
     model=PinModel,
+    chain=CHAIN,
     decoder=I2cDecoder,
     channels=CHANNELS,
     currents=currents,

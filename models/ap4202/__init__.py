@@ -1,6 +1,7 @@
 """AKM's AP4202: nine PWM channels behind an addressed serial port or a shift-register cascade."""
 
 from ledverif.models.ap4202 import parts
+from ledverif.models.ap4202.chain import CHAIN
 from ledverif.models.ap4202.decoder import Ap4202Decoder, Load
 from ledverif.models.ap4202.frame import SEND_ORDER, Frame, Instruction, Line
 from ledverif.models.ap4202.model import BOOT_TIME, Ap4202
@@ -39,6 +40,7 @@ CHIP = Chip(
     ),
     reset="POR_N",
     model=Ap4202,
+    chain=CHAIN,
     decoder=Ap4202Decoder,
     channels=parts.CHANNELS,
     currents=parts.currents,

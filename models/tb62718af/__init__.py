@@ -2,6 +2,7 @@
 
 from ledverif.models.chip import Chip
 from ledverif.models.tb62718af.analog import PARTS, check_parts, current_ma, currents, flags
+from ledverif.models.tb62718af.chain import CHAIN
 from ledverif.models.tb62718af.decoder import Transfer, TransferDecoder
 from ledverif.models.tb62718af.model import LATENCIES, Tb62718af
 from ledverif.models.tb62718af.pins import CHANNELS, INPUTS, OUTPUTS
@@ -16,6 +17,7 @@ CHIP = Chip(
     outputs=OUTPUTS,
     reset="RESET",
     model=Tb62718af,
+    chain=CHAIN,
     decoder=TransferDecoder,
     channels=CHANNELS,
     currents=currents,

@@ -1,8 +1,10 @@
 """What holds for every format: encodings, foreign files and limits."""
 
 import gzip
+import io
 import os
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
@@ -16,6 +18,7 @@ TEXTS = {
     "$enddefinitions $end\n#0 1! x%\n#{} 0%\n",
     "I²C table": "Café\nname,type,start_time,ack,address,read\nI2C,start,{0}\n"
     "I2C,address,{0},true,0x3a,false\n",
+    "I²C export": "Café\nTime [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n{},0,0xa0,0x0f,Write,ACK\n",
     "ftrace": "café-1 [000] 0.000000: i2c_write: i2c-1 #0 a=03a f=0000 l=1 [ff]\n"
     "café-1 [000] {}.000000: i2c_result: i2c-1 n=1 ret=1\n",
 }
@@ -64,6 +67,51 @@ def test_a_foreign_file_is_refused(refusal, content, message):
     assert refusal(content).startswith(message)
 
 
+def zipped(*names):
+    with ZipFile(content := io.BytesIO(), "w") as archive:
+        for name in names:
+            archive.writestr(name, "")
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            zipped("meta.json", "digital-0.bin"),
+            "a Saleae Logic 2 capture (.sal); in Logic 2, use File > Export",
+        ),
+        (zipped("xl/workbook.xml"), "a spreadsheet; save the sheet as CSV"),
+        (zipped("waveform.csv"), "a Vivado ILA capture (.ila); export it with write_hw_ila_data -csv_file"),
+        (b"\x7f\x01\x0a\x01\x0aData save2\0", "a Saleae Logic 1 capture (.logicdata); in Logic, export"),
+        (b"GHDLwave\n\x10\0\1", "a GHDL waveform (GHW); run the simulation with --vcd=FILE"),
+        (b"\x17\x08\x44tracing6\0", "trace-cmd's binary trace; save the output of trace-cmd report"),
+        ("Time [s],Channel 0\n0,3.28\n1e-6,0.04\n", "an oscilloscope's or an analog export, in volts"),
+        ("Time [s],Packet ID,MOSI,MISO\n0.2,0,0x05,0xFF\n", "a protocol analyser's export of a kind that"),
+        ("Id,Time[ns],1:I²C: Address/Data\n1,0,Start\n", "a protocol analyser's export of a kind that"),
+    ],
+    ids=["sal", "xlsx", "ila", "logicdata", "GHW", "trace.dat", "analog", "SPI", "DSView"],
+)
+def test_a_known_format_that_is_not_read_is_named(refusal, content, message):
+    assert refusal(content).startswith(message)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Sample in Buffer,Sample in Window,SCL,SDA\n" + "".join(f"{n},{n},{n % 2},1\n" for n in range(3601)),
+        "$version Vivado $end $timescale 1ps $end $var reg 1 ! SCL $end $var reg 1 % SDA $end\n"
+        "$enddefinitions $end #0 1! 1% #3601 0!\n",
+        "0-0 i2c-1: Start\n3601-3601 i2c-1: Address write: 30\n",
+    ],
+    ids=["ILA table", "ILA VCD", "annotations"],
+)
+def test_the_limits_hold_for_files_that_count_samples(refusal, monkeypatch, content):
+    assert "more than 3600 s" in refusal(content, "--sample-rate", "1Hz")
+    monkeypatch.setattr(limits, "EDGES", 1)
+    assert "more than 1 edges" in refusal(content, "--sample-rate", "1kHz")
+
+
 def test_what_is_not_a_file_is_refused(refusal):
     assert refusal(Path("input")) == "No such file or directory"
     assert refusal(Path()) == "not a regular file"
@@ -88,6 +136,7 @@ def test_an_endless_line_is_refused(refusal):
         ("Saleae CSV", "line 5"),
         ("VCD", "#3601"),
         ("I²C table", "line 3"),
+        ("I²C export", "line 3"),
         ("ftrace", "line 2"),
     ],
 )

@@ -65,11 +65,11 @@ def test_a_written_byte_with_no_ack_is_kept_as_such(read):
         ('"ack",', '"nak",', "line 1: an I²C analyser's table needs the columns ack"),
         ('"start",0.001,', '"strat",0.001,', "line 2: the type 'strat' is not start, address, data or stop"),
         ('"start",0.002', '"error",0.002', "line 10: the type 'error' is not start, address, data or stop"),
-        ('"start",0.002', '"stop",0.002', "line 11: an address with no start before it"),
+        ('"I2C","start",0.00107,2e-09,,,,\n', "", "line 5: an address with no start before it"),
         ('"address",0.00101', '"data",0.00101', "line 3: data with no address before it"),
         ("0.00104", "0.00100", "line 4: time runs backwards, by 10 µs"),
         ("0x51", "0xA2", "line 11: the address 0xa2 is more than 0x7f"),
-        ("0x82", "R", "line 4: the data 'r' is not a number; export the table in hexadecimal"),
+        ("0x82", "R", "line 4: the data 'R' is not a number; export the table in hexadecimal"),
         ("0x82", "0x82,1", "line 4: the header has 8 cells, and this row has 9"),
         ("false,0x51", "no,0x51", "line 11: ack is 'no', not true or false"),
         (ROWS, SPI, "the table holds no I²C transfer"),
@@ -95,6 +95,11 @@ SIXTY_FOUR = "-".join(["ab"] * 64)
 UNPLAYABLE = {
     f"i2c_write: i2c-1 #0 a=030 f=0000 l=65 [{SIXTY_FOUR}]": "a write of 65 bytes, of which the kernel",
     "i2c_write: i2c-1 #0 a=150 f=0010 l=1 [00]": "the address 0x150 has ten bits, which is not supported",
+    "i2c_write: i2c-1 #0 a=030 f=0010 l=1 [00]": "the address 0x30 has ten bits",
+    "i2c_write: i2c-1 #0 a=030 f=4000 l=1 [00]": "I2C_M_NOSTART is supported only where it carries on",
+    "i2c_write: i2c-1 #0 a=030 f=2000 l=1 [00]": "the flag I2C_M_REV_DIR_ADDR is not supported",
+    "smbus_write: i2c-1 a=030 f=0004 c=1 BYTE_DATA l=1 [00]": "SMBus calls with a PEC byte are not supported",
+    "smbus_write: i2c-1 a=030 f=0000 c=1 BYTE_DATA l=1 [ARG TYPE]": "the SMBus call's data is not printed",
     "smbus_write: i2c-1 a=030 f=0000 c=1 PROC_CALL l=2 [00-00]": "SMBus calls of type 'PROC_CALL' are not",
 }
 
@@ -117,6 +122,11 @@ def test_a_trace_gives_its_transfers_from_the_first(read, played, prefix):
     ("events", "expected"),
     [
         ([WRITE[0], "i2c_result: i2c-1 n=1 ret=-6"], "w0@0x30  # no ACK from 0x30"),
+        ([WRITE[0], "i2c_result: i2c-1 n=1 ret=4294967290"], "w0@0x30  # no ACK from 0x30"),
+        (
+            [smbus("write", "c=1 BYTE_DATA l=1 [11]"), smbus("result", "c=1 BYTE_DATA wr res=65530")],
+            "w0@0x30  # no ACK from 0x30",
+        ),
         ([*READ[1:], *WRITE], "w2@0x30 0x01 0x11"),
         (
             [smbus("write", "c=1 BYTE_DATA l=1 [11]"), *WRITE, smbus("result", "c=1 BYTE_DATA wr res=0")],
@@ -147,7 +157,16 @@ def test_a_trace_gives_its_transfers_from_the_first(read, played, prefix):
             ANSWERS[0],
         ),
     ],
-    ids=["failure", "mid-transfer", "emulated write", "block write", "word read", "emulated read"],
+    ids=[
+        "failure",
+        "unsigned",
+        "unsigned SMBus",
+        "mid-transfer",
+        "emulated write",
+        "block write",
+        "word read",
+        "emulated read",
+    ],
 )
 def test_these_events_are_one_transfer(read, played, events, expected):
     assert answers(read(trace(*events))) == [expected]
@@ -160,7 +179,7 @@ def test_a_read_too_long_for_the_kernel_to_log_is_played_but_not_compared(read, 
     assert not read(trace(*events)).answers
 
 
-@pytest.mark.parametrize("event", UNPLAYABLE, ids=["long write", "ten bits", "process call"])
+@pytest.mark.parametrize("event", UNPLAYABLE)
 def test_what_cannot_be_played_matters_only_on_the_chosen_bus(refusal, played, event):
     assert refusal(trace(*WRITE, event)).startswith(f"line 3: {UNPLAYABLE[event]}")
     two_buses = trace(*WRITE, event.replace("i2c-1", "i2c-2"))
@@ -187,3 +206,38 @@ def test_what_cannot_be_played_matters_only_on_the_chosen_bus(refusal, played, e
 )
 def test_a_bad_trace_is_refused(refusal, content, message):
     assert refusal(content) == message
+
+
+def test_the_flag_for_a_stop_parts_two_messages(played):
+    assert played(trace(READ[0].replace("f=0000", "f=8000"), *READ[1:])) == ["w1@0x30 0x82", "r2@0x30"]
+
+
+@pytest.mark.parametrize(
+    "sign",
+    [
+        "CPU:1 [LOST 212 EVENTS]",
+        "CPU:1 [212 EVENTS DROPPED]",
+        "##### CPU 1 buffer started ####",
+        "# entries-in-buffer/entries-written: 20/200   #P:4",
+        "  ledctl 7 [000] 81.250000: PERF_RECORD_LOST lost 12",
+    ],
+)
+def test_lost_events_earn_a_warning(read, sign):
+    whole = "# entries-in-buffer/entries-written: 20/20   #P:4\n"
+    (warning,) = read(f"{whole}{sign}\n{trace(*WRITE)}").warnings
+    assert warning.startswith("lost-events: line 2: ")
+
+
+def test_bytes_with_no_start_earn_a_warning(read):
+    stray = read(TABLE.replace('"start",0.002', '"stop",0.002'))
+    assert answers(stray) == ANSWERS[:1]
+    assert stray.warnings == ["no-start: line 11: traffic with no START before it is not played"]
+    assert read(trace(*READ[1:], *WRITE)).warnings[0].startswith("no-start: line 1: ")
+    assert not read(HEADER + UART + ROWS).warnings
+
+
+def test_a_table_in_ascii_does_not_take_the_character_0_for_the_number(read):
+    table = TABLE
+    for byte, shown in (("30", "0"), ("51", "Q"), ("40", "@"), ("82", r"\x82"), ("07", r"\x07")):
+        table = table.replace(f"0x{byte}", shown)
+    assert answers(read(table)) == ANSWERS

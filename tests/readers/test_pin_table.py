@@ -39,6 +39,12 @@ FORMS = {
     "repeated header": LOGIC_2.replace("1,0\n", "1,0\nTime [s],SCL,SDA\n"),
     "spare delimiters": LOGIC_2.replace("\n", ",,\n"),
     "levels as reals": LOGIC_2.replace(",1", ",1.00E+00").replace(",0", ",0.0"),
+    "a row of units": timed(0, 1, 2, 3, title="Time").replace("SDA\n", "SDA\n[us],-,-\n"),
+    "a unit beside each time": timed("0 s", "1000 ns", "2us", "0.003 ms", title="Time"),
+    "thousands": timed(0, *(f'"{n},000,000"' for n in (1, 2, 3)), title="Time [ps]"),
+    "sigrok's unnamed unit": "; Samplerate: 1 MHz\n" + timed(1, 2, 3, 4, title="Time"),
+    "seconds beside a rate": "; Samplerate: 1 MHz\n" + timed(0, "1e-6", "2e-6", "3e-6", title="Time"),
+    "sample numbers": "; Samplerate: 2 MHz\n" + timed(4, 6, 8, 10, title="Sample"),
     "sigrok": SIGROK + SAMPLES,
     "sigrok with semicolons": (SIGROK + SAMPLES).replace(",", ";"),
     "sigrok with labels": "META samplerate: 1000000\nSCL,SDA\n" + SAMPLES,
@@ -115,3 +121,34 @@ def test_a_bad_row_is_named(refusal, monkeypatch, row, cause, block):
 )
 def test_a_bad_table_is_refused(refusal, table, message):
     assert refusal(table).startswith(message)
+
+
+@pytest.mark.parametrize("block", [text.BLOCK, 20], ids=["whole", "in blocks"])
+@pytest.mark.parametrize("times", [(2, 4, 6, 8), (0, 2, 5, 7)], ids=["libsigrok 0.5", "later"])
+def test_sigroks_rounded_times_are_put_back_on_their_samples(read, monkeypatch, times, block):
+    monkeypatch.setattr(text, "BLOCK", block)
+    recording = read("; Samplerate: 400 kHz\n" + timed(*times, title="microseconds"))
+    assert recording.channels["SDA"] == Trace.of(1, [2500 * NS, 7500 * NS], [0, 1])
+
+
+def test_a_unit_of_time_is_never_guessed_in_silence(read, refusal):
+    assert read(timed(0, 1, 2, 3, title="Time")).remarks == ["times taken as seconds (--time-unit)"]
+    table = timed(0, 1, 2, 3, title="Time") + "".join(f"{time},1,1\n" for time in range(4, 20))
+    assert refusal(table).endswith("whole numbers, and have no unit; give it, as in --time-unit us")
+    assert read(table, time_unit="us").channels == LINES
+    assert read(table, time_unit="samples", sample_rate=1e6).channels == LINES
+    assert read("logic,logic\n" + SAMPLES, sample_rate=1e6).channels["1"] == LINES["SDA"]
+
+
+def test_a_comma_that_may_mark_thousands_or_decimals_is_refused(refusal):
+    message = refusal(timed(0, '"1,000"', '"2,000"', '"3,000"', title="Time [ns]"))
+    assert message.startswith("line 1: the comma in the time '1,000' may mark thousands or decimals")
+
+
+def test_a_row_with_no_time_is_not_taken_for_a_comment(refusal):
+    assert refusal(LOGIC_2.replace(",", "; ") + "; 1; 0\n").startswith("line 6: the time '' is neither")
+
+
+def test_a_pulse_that_rounding_has_squeezed_out_earns_a_warning(read):
+    assert read(timed(0, "1.00E+00", "1.00E+00", "1.00E+00")).warnings[0].startswith("lost-pulses: 2 begin")
+    assert not read(LOGIC_2).warnings

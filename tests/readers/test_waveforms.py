@@ -44,8 +44,8 @@ def test_a_wide_sample_may_straddle_two_chunks(read):
     ("old", "new", "message"),
     [
         ("[device 1]", "", "metadata: not an INI file with a [device 1] section"),
-        ("1 MHz", "fast", "metadata: the samplerate is 'fast'"),
-        ("1 MHz", "0 Hz", "metadata: the samplerate is '0 Hz'"),
+        ("1 MHz", "fast", "metadata: the samplerate is 'fast'; give the rate, as in --sample-rate 24MHz"),
+        ("1 MHz", "0 Hz", "metadata: the samplerate is '0 Hz'; give the rate, as in --sample-rate 24MHz"),
         ("unitsize=1", "unitsize=0", "metadata: the unitsize is '0', not 1 to 64"),
         ("unitsize=1", "unitsize=2", "the samples are cut short"),
         ("=logic-1", "=analog-1", "the session holds no logic samples"),
@@ -194,3 +194,17 @@ def test_an_fst_past_a_limit_is_refused_from_its_header(refusal, icarus_dump):
 def test_without_pywellen_the_message_says_what_to_install(refusal, icarus_dump, monkeypatch):
     monkeypatch.setattr(fst, "find_spec", lambda name: None)
     assert refusal(icarus_dump()) == "reading FST needs pywellen: pip install 'ledverif[waves]'"
+
+
+RANGES = """module part; reg [8:1] d = 1; reg [5:5] one = 1; endmodule
+module tb; reg [0:3] up = 1; reg [1:-1] low = 1; part dut();
+  initial begin $dumpfile("top.fst"); $dumpvars; #1 $finish; end
+endmodule
+"""
+
+
+def test_an_fsts_bits_have_the_numbers_that_were_declared(read, tmp_path):
+    dump_fst(tmp_path / "dump", RANGES)
+    channels = read((tmp_path / "dump").read_bytes()).channels
+    high = {name.removesuffix("[5]") for name, trace in channels.items() if trace.initial == 1}
+    assert high == {"tb.dut.d[1]", "tb.dut.one", "tb.up[3]", "tb.low[-1]"}

@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 
 from ledverif.flows.commands.bench import captures
 from ledverif.flows.readers import read_recording, text
+from ledverif.flows.readers.hints import Hints
 from ledverif.flows.readers.sda import split_sda
-from ledverif.models.i2c.transfer import Message
+from ledverif.models.errors import InputError
+from ledverif.models.i2c.transfer import Message, format_bytes
 from ledverif.models.trace import Trace
-from ledverif.models.units import MS, NS, S
+from ledverif.models.units import MS, NS, US, S
 
 RATE = 2_000_000
 PERIOD = S // RATE
@@ -24,12 +26,27 @@ WRITERS = {
     "sr": lambda path, lines, end: captures.write_sigrok_session(path, lines, end, RATE, chunk=17),
     "vcd": captures.write_vcd,
     "fst": captures.write_fst,
+    "ila": lambda path, lines, end: captures.write_ila_csv(path, lines, end, RATE),
+    "ila vcd": lambda path, lines, end: captures.write_ila_vcd(path, lines, end, RATE),
 }
 LOGGERS = {
     "script": lambda path, traffic: path.write_text("".join(f"{each}\nsleep 1e-4\n" for each in traffic)),
     "table": captures.write_i2c_table,
     "ftrace": captures.write_ftrace,
+    "Logic 1": captures.write_i2c_export,
+    "Logic 2": lambda path, traffic: captures.write_i2c_export(path, traffic, logic=2),
+    "protocols": captures.write_decoded_protocols,
+    "sigrok-cli": captures.write_annotations,
+    "PulseView": lambda path, traffic: captures.write_annotations(path, traffic, RATE),
+    "paste": lambda path, traffic: path.write_text("$ B=1\n" + "".join(map(pasted, traffic))),
 }
+BYTES_ONLY = {"Logic 1": 8, "Logic 2": 7, "protocols": 8}
+"""The formats that show no START or STOP, and the bits of their addresses."""
+
+
+def pasted(transfer):
+    reads = "".join(f"{format_bytes(message.data)}\n" for message in transfer.messages if message.read)
+    return f'me@board:~$ i2ctransfer -y "$B" {" ".join(map(str, transfer.messages))} || exit\n{reads}'
 
 
 def seeded(examples):
@@ -66,19 +83,37 @@ def test_levels_are_read_back(tmp_path, monkeypatch, kind):
     def check(traces, block):
         monkeypatch.setattr(text, "BLOCK", block)
         WRITERS[kind](tmp_path / "file", {f"D{n}": trace for n, trace in enumerate(traces)}, 200 * PERIOD)
-        recording = read_recording(tmp_path / "file")
+        recording = read_recording(tmp_path / "file", hints=Hints(RATE))
         assert [trace for _, trace in sorted(recording.channels.items())] == traces
         assert recording.end // NS == 200 * PERIOD // NS
 
     check()
 
 
-@pytest.mark.parametrize("kind", ["table", "ftrace"])
+@pytest.mark.parametrize("kind", ["table", "ftrace", "sigrok-cli", "PulseView"])
 @seeded(40)
 @given(traffics)
 def test_decoded_traffic_is_read_back(tmp_path, kind, traffic):
     LOGGERS[kind](tmp_path / "file", traffic)
-    assert contents(read_recording(tmp_path / "file").answers) == contents(traffic)
+    assert contents(read_recording(tmp_path / "file", hints=Hints(RATE)).answers) == contents(traffic)
+
+
+@pytest.mark.parametrize("kind", BYTES_ONLY)
+@seeded(40)
+@given(traffics)
+def test_a_log_of_bytes_gives_back_every_message(tmp_path, kind, traffic):
+    LOGGERS[kind](tmp_path / "file", traffic)
+    hints = Hints(address_bits=BYTES_ONLY[kind], write_gap=30 * US)
+    found = read_recording(tmp_path / "file", hints=hints).answers
+    assert sum(contents(found), ()) == sum(contents(traffic), ())
+
+
+@seeded(40)
+@given(traffics)
+def test_a_paste_gives_back_what_was_read(tmp_path, traffic):
+    LOGGERS["paste"](tmp_path / "file", traffic)
+    reading = [each for each in contents(traffic) if any(message.read for message in each)]
+    assert contents(read_recording(tmp_path / "file").answers) == reading
 
 
 @seeded(60)
@@ -96,7 +131,7 @@ def test_the_controllers_side_of_a_wire_is_what_its_script_plays(tmp_path, traff
 
 
 AWKWARD = [b"", b"\n", b"\0", b'"', b",", b";", b"#", b"-", b" ", b"[", b"$end", b"1e99", b"nan", b"9" * 30]
-AWKWARD += [b"\xff", b"0", b"1", b"\\", "²".encode(), "٣".encode()]
+AWKWARD += [b"\xff", b"0", b"1", b"'", b"$", b"(", b"x", b"\\", "²".encode(), "٣".encode()]
 damages = st.lists(
     st.tuples(
         st.integers(0, 400) | st.integers(0, 9999),
@@ -137,7 +172,7 @@ def test_a_damaged_file_plays_or_gets_one_line(ledverif, tmp_path, monkeypatch, 
     @example([])
     def check(damage):
         path.write_bytes((with_damaged_metadata if kind == "metadata" else damaged)(sound, damage))
-        done = ledverif("replay", path, "--chip", "an30259a", "--sim", "model")
+        done = ledverif("replay", path, "--chip", "an30259a", "--sim", "model", "--sample-rate", RATE)
         statuses.add(done.status)
         if done.status:
             assert done.err.startswith(f"ledverif: {path}: ")
@@ -145,3 +180,21 @@ def test_a_damaged_file_plays_or_gets_one_line(ledverif, tmp_path, monkeypatch, 
 
     check()
     assert statuses == {0, 2}
+
+
+@pytest.mark.parametrize("kind", sorted({*WRITERS, *LOGGERS} - {"fst"}))
+def test_a_file_cut_anywhere_is_read_or_refused(tmp_path, kind):
+    path, traffic = tmp_path / "file", transfers([write(2), read(0x40)])
+    if kind in LOGGERS:
+        LOGGERS[kind](path, traffic)
+    else:
+        WRITERS[kind](path, {"SCL": Trace.of(1, [PERIOD, 3 * PERIOD], [0, 1])}, 5 * PERIOD)
+    whole, refused = path.read_bytes(), []
+    for length in range(len(whole) + 1):
+        path.write_bytes(whole[:length])
+        try:
+            read_recording(path, hints=Hints(RATE, address_bits=BYTES_ONLY.get(kind)))
+        except InputError:
+            refused.append(length)
+    assert 0 in refused
+    assert len(whole) not in refused

@@ -55,6 +55,12 @@ def test_the_bus_log_agrees_with_sigroks_decoding(replay, name):
 
 
 @pytest.mark.parametrize("name", DECODED)
+def test_sigroks_own_annotations_give_the_same_transfers(replay, name):
+    done = replay(CAPTURES / "decoded" / f"{name}.txt", "--sample-rate", "1MHz")
+    assert done.transfers == list(sigroks_lines(name))
+
+
+@pytest.mark.parametrize("name", DECODED)
 def test_none_of_the_targets_bits_is_played(name):
     recording = read_recording(CAPTURES / f"{name}.sr")
     scl, sda = recording.channels["SCL"], recording.channels["SDA"]

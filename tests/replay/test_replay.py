@@ -247,11 +247,12 @@ def test_only_a_terminal_gets_a_progress_bar(replay, monkeypatch, terminal):
 def test_the_pages_commands_print_what_it_says(ledverif, project, tmp_path, monkeypatch):
     page = (project / "docs/replay.md").read_text(encoding="utf-8")
     sessions = re.findall(r"^    \$ ledverif (.*)\n((?:    .*\n)+)", page, re.M)
-    assert len(sessions) == 3
+    assert len(sessions) == 4
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(project / "examples")
     for line, shown in sessions:
         done = ledverif(*shlex.split(line))
         messages = done.err.splitlines()
         messages = [line for line in messages if not line.startswith(("Building", "Fetching"))]
-        assert messages[:2] + done.out.splitlines() + messages[2:] == textwrap.dedent(shown).splitlines()
+        bus = next(index for index, message in enumerate(messages) if message.startswith("bus: "))
+        assert messages[:bus] + done.out.splitlines() + messages[bus:] == textwrap.dedent(shown).splitlines()

@@ -66,6 +66,9 @@ def test_each_table_of_numbered_channels_lights_each_chip(replay, project, tmp_p
             ["--pin=SCL=b"],
             "SCL=b.scl, SDA=b.sda; not used: a.scl, a.sda",
         ),
+        ("an30259a", "I2C1_SCL,SDA (ch 1),sda_oe", [], "SCL=I2C1_SCL, SDA=SDA (ch 1); not used: sda_oe"),
+        ("an30259a", "SCL,SDA,old SCL,CPU POR_N", [], "SCL, SDA; not used: old SCL, CPU POR_N"),
+        ("tb62718af", "d[1],d[8]", ["--pin=PI_DATA=d"], "PI_DATA00=d[1], PI_DATA07=d[8]"),
         ("ap4202", "clk,CSB/LAT,si", [], "SCK=clk, CSB=CSB/LAT, TxD=si"),
         ("ap4202", "SCK,TxD,7", ["--pin=LAT=7"], "CSB=7, SCK, TxD"),
         ("tb62718af", "si data,PI DATA 00,pi_data7", [], "SI_DATA, PI_DATA00, PI_DATA07"),
@@ -75,6 +78,19 @@ def test_each_table_of_numbered_channels_lights_each_chip(replay, project, tmp_p
 def test_pins_are_found_by_name(replay, chip, titles, options, pins):
     table = f"Time,{titles}\n0{',1' * len(titles.split(','))}\n"
     assert replay(table, *options, chip=chip).err.splitlines()[1] == f"pins: {pins}"
+
+
+@pytest.mark.parametrize(
+    ("chip", "titles", "message"),
+    [
+        ("an30259a", "I2C0 SCL,I2C1 SCL,SDA", "SCL could be any of I2C0 SCL, I2C1 SCL; choose with --pin"),
+        ("an30259a", "n_scl,scl_en,SDA", "no channel for SCL"),
+        ("tb62718af", "PI_DATA[1],PI_DATA[8]", "not numbered from 0, as the chip's are; say which is meant"),
+    ],
+)
+def test_a_name_that_may_mean_something_else_is_not_taken(ledverif, tmp_path, chip, titles, message):
+    (tmp_path / "file").write_text(f"Time,{titles}\n0{',1' * len(titles.split(','))}\n")
+    assert message in ledverif("replay", tmp_path / "file", "--chip", chip).err
 
 
 def test_an_inverted_channel_and_an_undriven_one_play_as_the_plain_ones(replay, tmp_path):
@@ -115,6 +131,7 @@ def test_a_part_outside_the_datasheets_range_is_a_warning(replay):
         ("--set rset=2,7k", "--set 'rset=2,7k': expected a value such as 120k, 2.7k or 3.6"),
         ("--set vin=nan", "--set 'vin=nan': expected a value such as"),
         ("--chip ap4202 --set table8_codes=2", "--set 'table8_codes=2': expected a whole number from 0 to 1"),
+        ("--write-gap 150", "--write-gap '150': expected a time such as 150us"),
         ("--sample-rate 0", "--sample-rate '0': expected a rate such as 24MHz, or exact"),
         (
             "--chip ap4202",

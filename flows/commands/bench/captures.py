@@ -8,12 +8,13 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 
 from ledverif.flows.toolchain.tools import icarus, run_tool
-from ledverif.models.i2c.transfer import Transfer
+from ledverif.models.i2c.transfer import Message, Transfer
 from ledverif.models.trace import Times, Trace, Values
 from ledverif.models.units import NS, S
 
 Channels = Mapping[str, Trace]
 _ROWS_AT_ONCE = 1 << 18
+_BIT = 2500 * NS
 
 
 def sampled(trace: Trace, rate: int) -> Trace:
@@ -57,17 +58,34 @@ def write_sigrok_session(path: Path, channels: Channels, end: int, rate: int, ch
             )
 
 
-def write_vcd(path: Path, channels: Channels, end: int) -> None:
+def write_ila_csv(path: Path, channels: Channels, end: int, rate: int) -> None:
+    """As Vivado exports it: a row a sample, and no rate."""
+    with path.open("w") as file:
+        file.write(f"Sample in Buffer,Sample in Window,TRIGGER,{','.join(channels)}\n")
+        file.write(f"Radix - UNSIGNED,UNSIGNED,UNSIGNED{',HEX' * len(channels)}\n")
+        for block, times in enumerate(_samples(end, rate, _ROWS_AT_ONCE)):
+            rows = enumerate(_rows(channels, times), block * _ROWS_AT_ONCE)
+            file.writelines(f"{sample},{sample},0,{row}\n" for sample, row in rows)
+
+
+def write_ila_vcd(path: Path, channels: Channels, end: int, rate: int) -> None:
+    """As Vivado exports it: it states 1 ps, but a tick is a sample."""
+    write_vcd(path, channels, end - S // rate, "$version Vivado $end\n$timescale 1ps $end", S // rate)
+
+
+def write_vcd(
+    path: Path, channels: Channels, end: int, head: str = "$timescale 1 ns $end", tick: int = NS
+) -> None:
     """To the nanosecond, with a line for each instant, as sigrok writes it."""
     codes = [chr(ord("!") + index) for index in range(len(channels))]
     with path.open("w") as file:
-        file.write("$timescale 1 ns $end\n$scope module top $end\n")
+        file.write(f"{head}\n$scope module top $end\n")
         file.writelines(
             f"$var wire 1 {code} {name} $end\n" for code, name in zip(codes, channels, strict=True)
         )
         file.write("$upscope $end\n$enddefinitions $end\n")
         for times in _instants(channels, end):
-            lines = np.array([f"#{time}" for time in ((times + NS // 2) // NS).tolist()], object)
+            lines = np.array([f"#{time}" for time in ((times + tick // 2) // tick).tolist()], object)
             for code, trace in zip(codes, channels.values(), strict=True):
                 levels = trace.at(times)
                 changes = np.array([f" 0{code}", f" 1{code}", f" x{code}"], object)[levels]
@@ -112,6 +130,59 @@ def write_i2c_table(path: Path, transfers: Sequence[Transfer]) -> None:
                 rows += [("data", f"true,,,0x{byte:02x}") for byte in message.data]
             for kind, cells in [*rows, ("stop", ",,,")]:
                 file.write(f'"I2C","{kind}",{transfer.time / S:.9f},2e-05,{cells}\n')
+
+
+def write_i2c_export(path: Path, transfers: Sequence[Transfer], logic: int = 1) -> None:
+    """The analyser's own export. Logic 1 numbers the packets, and shows 8 bits of an address."""
+    with path.open("w") as file:
+        file.write("Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n")
+        packet = -1
+        for time, message, byte, acked in _bytes_of(transfers):
+            packet += byte is None
+            number, address = (packet, message.address_byte) if logic == 1 else (0, message.address)
+            tail = f"{'Read' if message.read else 'Write'},{'ACK' if acked else 'NAK'}"
+            if byte is not None:
+                file.write(f"{time / S:.9f},{number},0x{address:02X},0x{byte:02X},{tail}\n")
+            elif not acked:
+                file.write(f"{time / S:.9f},,0x{address:02X},,{tail}\n")
+
+
+def write_decoded_protocols(path: Path, transfers: Sequence[Transfer]) -> None:
+    """Logic 1's list of all that its analysers found."""
+    with path.open("w") as file:
+        file.write("Time [s], Analyzer Name, Decoded Protocol Result\n")
+        for time, message, byte, acked in _bytes_of(transfers):
+            head = f"Setup {'Read' if message.read else 'Write'} to [0x{message.address_byte:02X}]"
+            shown = head if byte is None else f"0x{byte:02X}"
+            file.write(f"{time / S:.9f},I2C,{shown} + {'ACK' if acked else 'NAK'}\n")
+
+
+def write_annotations(path: Path, transfers: Sequence[Transfer], rate: int | None = None) -> None:
+    """As sigrok-cli prints them or, with a rate, as PulseView exports them: an ACK may precede its byte."""
+    with path.open("w", encoding="utf-8") as file:
+        for transfer in transfers:
+            events: list[tuple[int, str]] = []
+            for time, message, byte, acked in _bytes_of([transfer]):
+                way = "read" if message.read else "write"
+                if byte is None:
+                    events.append((time - _BIT, "Start repeat" if events else "Start"))
+                shown = f"Address {way}: {message.address:02X}" if byte is None else f"Data {way}: {byte:02X}"
+                events += [(time, shown), (time + 8 * _BIT, "ACK" if acked else "NACK")]
+            events.append((events[-1][0] + _BIT, "Stop"))
+            for time, text in reversed(events) if rate else events:
+                sample = time * (rate or 0) // S
+                file.write(f"{sample}-{sample} I²C: Address/data: {text}\n" if rate else f"i2c-1: {text}\n")
+
+
+def _bytes_of(transfers: Sequence[Transfer]) -> Iterator[tuple[int, Message, int | None, bool]]:
+    """Each byte at 400 kHz: its first clock, its message, its value unless it is the address, and its ACK."""
+    for transfer in transfers:
+        time = transfer.time
+        for message in transfer.messages:
+            yield (time := time + _BIT), message, None, message.acked
+            for count, byte in enumerate(message.data, 1):
+                yield time + 9 * count * _BIT, message, byte, not message.read or count < len(message.data)
+            time += 9 * (len(message.data) + 1) * _BIT
 
 
 def write_ftrace(path: Path, transfers: Sequence[Transfer]) -> None:

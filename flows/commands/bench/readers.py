@@ -17,9 +17,14 @@ import numpy as np
 
 from ledverif.flows.commands.bench.captures import (
     sampled,
+    write_annotations,
+    write_decoded_protocols,
     write_fst,
     write_ftrace,
+    write_i2c_export,
     write_i2c_table,
+    write_ila_csv,
+    write_ila_vcd,
     write_saleae_csv,
     write_sigrok_csv,
     write_sigrok_session,
@@ -27,6 +32,7 @@ from ledverif.flows.commands.bench.captures import (
 )
 from ledverif.flows.playback import run_on_model
 from ledverif.flows.readers import read_recording
+from ledverif.flows.readers.hints import Hints
 from ledverif.flows.reports.reporter import Request
 from ledverif.flows.stimulus import add_input_arguments, load, speaks_i2c
 from ledverif.models.chips import CORES, find_chip
@@ -39,6 +45,7 @@ from ledverif.tb.cost import peak_memory_mb
 _BURST = Transfer((Message(0x30, False, bytes([0x83, *range(0x41, 0x53)])),))
 _BURST_PERIOD = 460 * US
 _RATE = 2_000_000
+_HINTS = Hints(sample_rate=_RATE, address_bits=8)
 
 
 def benchmark_readers(sizes: Sequence[int] = (1_000_000, 10_000_000)) -> dict[str, Any]:
@@ -79,11 +86,19 @@ def _writers(size: int) -> dict[str, Callable[[Path], object]]:
     transfers = [replace(_BURST, time=start) for start in starts.tolist()]
     writers: dict[str, Callable[[Path], object]] = {
         "script": lambda path: path.write_text(f"{_BURST}\n" * count),
+        "shell_script": lambda path: path.write_text(
+            "BUS=1\n" + f"i2ctransfer -y $BUS {_BURST} || exit\n" * count
+        ),
         "saleae_csv": partial(write_saleae_csv, channels=bus, end=end),
         "sigrok_csv": partial(write_sigrok_csv, channels=bus, end=end, rate=_RATE),
         "sr": partial(write_sigrok_session, channels=bus, end=end, rate=_RATE),
         "vcd": partial(write_vcd, channels=bus, end=end),
         "i2c_table": partial(write_i2c_table, transfers=transfers),
+        "i2c_export": partial(write_i2c_export, transfers=transfers, logic=2),
+        "decoded_protocols": partial(write_decoded_protocols, transfers=transfers),
+        "annotations": partial(write_annotations, transfers=transfers, rate=_RATE),
+        "ila_csv": partial(write_ila_csv, channels=bus, end=end, rate=_RATE),
+        "ila_vcd": partial(write_ila_vcd, channels=bus, end=end, rate=_RATE),
         "ftrace": partial(write_ftrace, transfers=transfers),
     }
     if find_spec("pywellen"):
@@ -92,7 +107,7 @@ def _writers(size: int) -> dict[str, Callable[[Path], object]]:
 
 
 def _read(path: Path) -> None:
-    read_recording(path)
+    read_recording(path, hints=_HINTS)
 
 
 def _replay(path: Path) -> None:

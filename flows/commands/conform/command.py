@@ -13,6 +13,7 @@ from ledverif.flows.commands.conform.subjects import judge_file, judge_rtl, stim
 from ledverif.flows.conformance.export import real_part_stimulus
 from ledverif.flows.conformance.request import FORMS
 from ledverif.flows.conformance.verdicts import LEVELS, judge_of
+from ledverif.flows.readers.hints import add_hint_arguments
 from ledverif.flows.reports.conformance.files import as_json, as_junit
 from ledverif.flows.reports.conformance.page import as_html
 from ledverif.flows.reports.conformance.result import Result
@@ -32,7 +33,7 @@ _WIRING = {
     "param": "a parameter of the module",
 }
 _FOR_CORES = "rtl", "top", "wiring", *_WIRING, "sim", "k", "long", "seed"
-_FOR_CAPTURES = "sample_rate", "from_power_on", "lit"
+_FOR_CAPTURES = "sample_rate", "time_unit", "radix", "from_power_on", "lit"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,15 +72,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     capture = parser.add_argument_group("a capture")
     capture.add_argument(
-        "--sample-rate", metavar="RATE", help="as in 24MHz, or 'exact' (default: the file's)"
-    )
-    capture.add_argument(
         "--from-power-on", action="store_true", help="it begins with the chip fresh from reset"
     )
     capture.add_argument("--lit", choices=["low", "high"], help="a lit channel's level (default: worked out)")
     capture.add_argument(
         "--stimulus", type=Path, metavar="OUT.csv", help="write what to play into a real part"
     )
+
+    add_hint_arguments(parser, decoded=False)
 
     report = parser.add_argument_group("the report")
     for kind, name in (("json", "JSON"), ("junit", "JUnit XML"), ("html", "a page with plots")):

@@ -16,9 +16,8 @@ from ledverif.flows.conformance.request import FORMS, WiringRequest
 from ledverif.flows.conformance.starter import UnwiredError, has_likely_matches, starter_file, unwired_pins
 from ledverif.flows.conformance.terms import name_bits
 from ledverif.flows.conformance.verdicts import choose_sequences, judge_core
-from ledverif.flows.readers.sample_rate import parse_rate, period_of
+from ledverif.flows.readers.hints import Hints
 from ledverif.flows.readers.settings import parse_settings
-from ledverif.flows.readers.text import quote
 from ledverif.flows.reports.conformance.result import Result
 from ledverif.flows.reports.progress import progress_bar
 from ledverif.models.chip import Chip, Parts
@@ -57,15 +56,18 @@ def judge_rtl(chip: Chip, args: argparse.Namespace) -> Result:
 def judge_file(chip: Chip, args: argparse.Namespace) -> Result:
     parts = _parts(chip, args)
     warnings = part_warnings(chip, parts)
-    resolution = _resolution(args.sample_rate)
-    capture = read_capture(chip, args.file, args.pin, args.tie, parts, resolution, args.from_power_on)
+    hints = Hints.of(args)
+    capture = read_capture(
+        chip, args.file, args.pin, args.tie, parts, hints.resolution, args.from_power_on, hints
+    )
     seen, ledger = judge_capture(capture, {"low": 0, "high": 1}.get(args.lit))
     recording = capture.recording
     told = [str(args.file), recording.kind, format_time(seen.end // NS * NS), f"{recording.edges:,} edges"]
     told += [f"sampled at {_rate(S / seen.resolution, 4)}"] if seen.resolution else []
     told += [f"time 0 is the file's {recording.origin}"] if recording.origin else []
-    facts = {"capture": ", ".join(told), "pins": str(capture.wiring)}
+    facts = {"capture": ", ".join([*told, *recording.remarks]), "pins": str(capture.wiring)}
     facts["start"] = "fresh from reset" if seen.from_power_on else "unknown; see --from-power-on"
+    facts |= {"warning": "; ".join(recording.warnings)} if recording.warnings else {}
     _tell(facts)
     warnings += timing_warnings(chip, seen.pins, seen.end, seen.resolution)
     return Result(chip.name, args.file.name, ledger, facts, warnings)
@@ -113,11 +115,3 @@ def _parts(chip: Chip, args: argparse.Namespace) -> Parts:
     if parameters and not args.file:
         raise InputError(f"--set takes only parts here; use --param {next(iter(parameters))}=VALUE")
     return parts
-
-
-def _resolution(text: str | None) -> int | None:
-    if text is None or text.lower() == "exact":
-        return None if text is None else 0
-    if not (rate := parse_rate(text)):
-        raise InputError(f"--sample-rate {quote(text)}: expected a rate such as 24MHz, or exact")
-    return period_of(rate)
