@@ -10,13 +10,13 @@ JOBS_OPTION = $(call option,--jobs,$(JOBS))
 SIM_OPTIONS = $(strip $(CHIP_OPTION) $(call option,--seed,$(SEED)) $(call option,-k,$(K)) $(JOBS_OPTION) \
 	$(call option,--shard,$(SHARD)) $(if $(filter-out 0,$(WAVES)),--waves) $(if $(filter-out 0,$(X)),-x))
 
-.PHONY: help setup sim conform test test-chips test-python test-judges lint lint-python lint-hdl format bench panel signoff fpga flash clean
+.PHONY: help setup sim conform test test-chips test-python test-judges lint lint-python lint-hdl format bench panel linux signoff fpga flash clean
 .NOTPARALLEL:
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
 	@echo 'Variables: CHIP=an30259a SIM=verilator|icarus SEED=n K=name WAVES=1 X=1 JOBS=n SHARD=i/n'
-	@echo '           BOARD=icebreaker|ulx3s SCRIPT=file SIMULATE=rtl|gates'
+	@echo '           BOARD=icebreaker|ulx3s SCRIPT=file SIMULATE=rtl|gates SCENARIO=file KERNEL=folder'
 
 setup: .venv/has-base ## Install the ledverif command, as .venv/bin/ledverif
 
@@ -49,6 +49,12 @@ bench: .venv/has-base ## Measure speed and memory, into build/bench.json
 
 panel: .venv/has-base ## Film an animation on 48 cascaded TB62718AFs, into build/panel.gif
 	$(BIN)/python examples/tb62718af/panel.py
+
+linux: .venv/has-base ## Run Linux's own driver against the RTL, and plot the light in build/linux.png
+	@mkdir -p build
+	$(LEDVERIF) linux --chip '$(or $(CHIP),an30259a)' --plot build/linux.png --bus-log build/linux.txt \
+		$(strip $(call option,--sim,$(SIM)) $(call option,--scenario,$(SCENARIO)) \
+		$(call option,--kernel,$(KERNEL)) $(JOBS_OPTION))
 
 signoff: .venv/has-synth ## Measure what the tests are worth, into build/signoff/report.html
 	$(LEDVERIF) signoff $(strip $(CHIP_OPTION) $(JOBS_OPTION) $(call option,--seed,$(SEED)))

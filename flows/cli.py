@@ -14,6 +14,8 @@ COMMANDS = {
     "sim": ("sim.command", "run the chips' test suites, with RTL and model compared on every cycle"),
     "conform": ("conform.command", "judge any core, or a capture of a real part, by the datasheet alone"),
     "replay": ("replay.command", "play a script or a capture to a chip, and show its light"),
+    "run": ("run.command", "run a program with a chip on /dev/i2c-1, on chip time"),
+    "linux": ("linux.command", "run the Linux kernel's own driver against a chip, in User-Mode Linux"),
     "check": ("check.command", "say whether a captured board does what the model expects"),
     "signoff": ("signoff.command", "measure coverage, run the proofs, and test the suite on mutants"),
     "fpga": ("fpga.command", "build bitstreams for FPGA boards, or simulate the boards"),
