@@ -28,13 +28,25 @@ def falling_flashes(starts, milliamps):
 
 
 LIGHT = {
-    "mainline_blink_500_2000": {"LED2": [*blinks([0, 2.5], 20.0), (5, 5.5, 20.0, RAMP, 0)]},
+    "mainline_blink_500_2000": {
+        # The blink starts 12 transfers before the last sleep does, so the third flash just begins to fade.
+        "LED2": [steady(0, 0.01, 20.0), *blinks([0.01, 2.51], 20.0), (5.01, 5.51, 20.0, RAMP, 0.0008)]
+    },
     "mainline_blink_default": {"LED1": [steady(0, 0.1, 12.8), *blinks([0.1, 1.1, 2.1], 12.8)]},
     "mainline_blink_from_dark": {
         "LED1": [(2.2, 2.5 + RAMP, 10.0, 0, RAMP), *blinks([3], 10.0), (4, 4.4, 10.0, RAMP, 0)]
     },
-    "mainline_blink_tt1_zero": {"LED1": falling_flashes([0, 1, 2], 10.0)},
-    "mainline_blink_tt2_zero": {"LED1": [(start, start + 1, 10.0, RAMP, 0) for start in (0, 1, 2)]},
+    "mainline_blink_tt1_zero": {
+        # The default blink has begun to rise when the time on becomes 0.
+        "LED1": [
+            steady(0, 0.01, 10.0),
+            (0.01, 0.01 + RAMP, 10.0, 0.0002, RAMP),
+            *falling_flashes([1.01, 2.01], 10.0),
+        ]
+    },
+    "mainline_blink_tt2_zero": {
+        "LED1": [steady(0, 0.01, 10.0), *((start, start + 1, 10.0, RAMP, 0) for start in (0.01, 1.01, 2.01))]
+    },
     "mainline_brightness_off": {
         "LED1": [steady(0, 0.1, 25.5), steady(0.1, 0.3, 6.4)],
         "LED3": [steady(0.2, 0.3, 0.1)],
