@@ -24,7 +24,7 @@ def excerpt(seen: Observation, breach: Breach) -> Window:
     own = np.sort(np.concatenate([[], *(distances[name][:_EDGES_OF_A_NAMED_PIN] for name in named)]))
     every = np.sort(np.concatenate([[], *distances.values()]))[:_EDGES_OF_ANY_PIN]
     reaches = [edges[-1] for edges in (own[:_EDGES_OF_A_NAMED_PIN], every) if len(edges)]
-    reach = max(int(1.2 * min(reaches, default=seen.end)), US // 10)
+    reach = max(int(1.2 * next(iter(reaches), seen.end)), US // 10)
     start, end = max(time - reach, 0), max(min(time + reach, seen.end), time + 1)
     moving = [name for name in pins if len(distances[name]) and distances[name][0] < reach]
     shown = list(dict.fromkeys([*named, *sorted(moving, key=lambda name: distances[name][0])]))[:_PINS]

@@ -172,4 +172,4 @@ def format_range(low: float, high: float, unit: str) -> str:
     if high == np.inf:
         return f"at least {format_value(low, unit)}"
     least, most = format_value(low, unit), format_value(high, unit)
-    return least if least == most else f"{least} to {most}"
+    return least if least == most else f"{least.removesuffix(f' {unit}')} to {most}"

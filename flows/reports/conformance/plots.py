@@ -12,7 +12,7 @@ import numpy as np
 from ledverif.models.trace import Trace
 from ledverif.models.units import format_time
 from ledverif.models.window import Window
-from ledverif.scoreboards.datasheet.ledger import Breach, Point, format_value
+from ledverif.scoreboards.datasheet.ledger import Breach, Point, format_range, format_value
 
 WIDTH = 900
 _LEFT, _RIGHT = 130, WIDTH - 20
@@ -64,7 +64,7 @@ def drawings(breach: Breach, unit: str) -> list[Drawing]:
     if outside := [point for point in breach.points if not point.low <= point.value <= point.high]:
         point = next((point for point in outside if point.time == breach.time), outside[0])
         found.append(_gauge(point, unit))
-        if len(breach.points) > 1:
+        if len(breach.points) > 3:
             found.append(_neighbours(breach.points, point, unit))
     if breach.pins and breach.pins.pins:
         found.append(_waves(breach.pins, breach.time))
@@ -76,11 +76,14 @@ def _gauge(point: Point, unit: str) -> Drawing:
     x = _Scale.around([point.low, point.high, point.value], _LEFT, _RIGHT, 0.25)
     drawing.line("axis", _LEFT, 38, _RIGHT, 38)
     drawing.box("allowed", x(point.low), 28, x(point.high), 48)
-    close = x(point.high) - x(point.low) < 120 and point.low != point.high
-    for limit, side in {point.low: "end", point.high: "start"}.items():
-        if math.isfinite(limit):
-            drawing.line("limit", x(limit), 26, x(limit), 50)
-            drawing.label(side if close else "middle", x(limit), 66, format_value(limit, unit))
+    limits = list(filter(math.isfinite, (point.low, point.high)))
+    for limit in limits:
+        drawing.line("limit", x(limit), 26, x(limit), 50)
+    if len(limits) == 2 and x(point.high) - x(point.low) > 140:
+        for limit in limits:
+            drawing.label("middle", x(limit), 66, format_value(limit, unit))
+    else:
+        drawing.label("middle", x(_target(point)), 66, format_range(point.low, point.high, unit))
     drawing.dot("outside first", x(point.value), 38)
     drawing.label("middle outside", x(point.value), 18, format_value(point.value, unit))
     drawing.label("end", _LEFT - 10, 18, "measured")
