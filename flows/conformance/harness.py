@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,42 +70,46 @@ class Harness:
 
     def verilog(self, simulator: str) -> str:
         ports = [port for port in self.wiring.ports.values() if port.has_bits]
-        outer = [port for port in ports if port.direction != "output"]
-        socket = [f"wire {self._declared(port)};" for port in ports if port not in outer]
+        outer = {net: port for port in ports if port.direction != "output" for net in self._nets(port)}
+        socket = [f"wire {_range(port)}{self._net(port)};" for port in ports if port.direction == "output"]
         socket += [line for port in ports if port.unpacked for line in self._array(port)]
-        settings = ", ".join(f".{name}({value})" for name, value in self.parameters.items())
-        links = ", ".join(f".{_escaped(p.name)}({self._net(p)}{'_array' * bool(p.unpacked)})" for p in ports)
-        socket += [f"{self.top} {f'#({settings}) ' if settings else ''}u_core ({links});"]
+        socket += [self._instance(ports)]
         socket += [line for bit in self.places for line in self._sensor(bit, simulator)]
-        spare = [
-            place + half
-            for half in (0, self.odd_offset)
-            for place in range(len(self.places), self.odd_offset)
-        ]
-        socket += [f"assign sense_o[{place}] = 1'b0;" for place in spare]
+        for place in range(len(self.places), self.odd_offset):
+            socket += [f"assign sense_o[{place}] = 1'b0, sense_o[{place + self.odd_offset}] = 1'b0;"]
 
-        board = [f"wire {self._declared(port)};" for port in outer]
-        board += [
-            f"assign {self._at(bit)} = host_i[{place}];" for place, bit in enumerate(self.wiring.clocks)
-        ]
+        board = [f"wire {_range(port)}{net};" for net, port in outer.items()]
+        board += [self._drive(bit, f"host_i[{place}]") for place, bit in enumerate(self.wiring.clocks)]
         board += [self._drive(bit, f"1'b{level}") for bit, level in self.wiring.ties.items()]
         board += [self._feed(terminal, wire) for terminal, wire in self.wiring.feeds.items()]
-        board += [f"ledverif_socket u_socket ({', '.join(['sense_o', *map(self._net, outer)])});"]
+        board += [f"ledverif_socket u_socket ({', '.join(['sense_o', *outer])});"]
         return _TEMPLATE.format(
             top=TOP,
             sense_msb=self.words * WORD - 1,
-            socket_ports="".join(f",\n    {port.direction} wire {self._declared(port)}" for port in outer),
+            socket_ports="".join(f",\n    {p.direction} wire {_range(p)}{net}" for net, p in outer.items()),
             socket="\n  ".join(socket),
             board="\n  ".join(board),
         )
 
+    def _instance(self, ports: Sequence[Port]) -> str:
+        links = []
+        for port in ports:
+            nets = [f"{self._net(port)}_array"] if port.unpacked else self._nets(port)
+            joined = nets[0] if len(nets) == 1 else f"{{{', '.join(reversed(nets))}}}"
+            links.append(f".{_escaped(port.name)}({joined})")
+        settings = ", ".join(f".{_escaped(name)}({value})" for name, value in self.parameters.items())
+        return f"{self.top} {f'#({settings}) ' if settings else ''}u_core ({', '.join(links)});"
+
     def _net(self, port: Port) -> str:
         return f"port{list(self.wiring.ports).index(port.name)}"
 
-    def _declared(self, port: Port) -> str:
-        return f"[{port.width - 1}:0] {self._net(port)}" if port.width > 1 else self._net(port)
+    def _nets(self, port: Port) -> list[str]:
+        """Each bit of an `inout` is a net of its own, as neither simulator selects a bit's strength."""
+        return [*map(self._at, bits_of(port))] if port.direction == "inout" else [self._net(port)]
 
     def _at(self, bit: Bit) -> str:
+        if bit.port.direction == "inout":
+            return f"{self._net(bit.port)}_{bit.place}"
         return self._net(bit.port) + (f"[{bit.place}]" if bit.port.width > 1 else "")
 
     def _array(self, port: Port) -> list[str]:
@@ -116,9 +120,9 @@ class Harness:
         for first in bits_of(port)[::size]:
             element = f"{net}_array" + "".join(f"[{index}]" for index in first.indices[: port.unpacked])
             flat = f"{net}[{first.place}+:{size}]" if port.width > 1 else net
-            lines.append(
-                "assign {} = {};".format(*((element, flat) if port.direction == "input" else (flat, element)))
-            )
+            lines += [
+                f"assign {element} = {flat};" if port.direction == "input" else f"assign {flat} = {element};"
+            ]
         return lines
 
     def _sensor(self, bit: Bit, simulator: str) -> list[str]:
@@ -165,6 +169,10 @@ class Harness:
     def _is_true(self, terminal: Terminal) -> str:
         place = self.places[terminal.bit]
         return f"({'!' * terminal.inverted}sense_o[{place}] && !sense_o[{place + self.odd_offset}])"
+
+
+def _range(port: Port) -> str:
+    return f"[{port.width - 1}:0] " if port.width > 1 and port.direction != "inout" else ""
 
 
 def _escaped(name: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
@@ -117,6 +117,8 @@ def judge_core(
     with ThreadPoolExecutor(jobs) as pool:
         try:
             runs = {name: pool.submit(run, name) for name in sorted(hosts, key=lambda name: -hosts[name].end)}
+            for finished in as_completed(runs.values()):
+                finished.result()  # The first error stops the rest.
             for name in hosts:
                 whole.merge(runs[name].result())
         finally:

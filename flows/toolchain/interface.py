@@ -24,7 +24,7 @@ class Port:
     unpacked: int = 0
     """How many of those are an array's."""
     has_bits: bool = True
-    """False for a real, a string or an interface."""
+    """False for what cannot be wired: a real, a string, an interface, or an unpacked `inout`."""
 
     @property
     def width(self) -> int:
@@ -84,7 +84,7 @@ def _port(variable: Node, kinds: Mapping[str, Node]) -> Port:
         ranges, unpacked = _shape(kinds[variable["dtypep"]], kinds)
     except LookupError:
         return Port(name, direction, has_bits=False)
-    return Port(name, direction, tuple(ranges), unpacked)
+    return Port(name, direction, tuple(ranges), unpacked, has_bits=not unpacked or direction != "inout")
 
 
 def _shape(kind: Node, kinds: Mapping[str, Node]) -> tuple[Sequence[Range], int]:

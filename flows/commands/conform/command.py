@@ -115,7 +115,7 @@ def run(args: argparse.Namespace) -> int:
     if expected is None:
         return 1 if result.having(Verdict.FAIL) else 0
     unexpected = surprises(result, expected)
-    print(*unexpected or ["the failures are exactly those expected"] * bool(expected), sep="\n")
+    print(*unexpected or ["just as expected"], sep="\n")
     return 1 if unexpected else 0
 
 

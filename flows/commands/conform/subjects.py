@@ -79,7 +79,7 @@ def stimulus_guide(chip: Chip, stimulus: RealPartStimulus, path: Path) -> str:
     strapped = f", with {', '.join(ties)}" if ties else ""
     played, pulse = ", ".join(stimulus.played), format_time(stimulus.shortest_pulse)
     steps = [
-        f"Wire the part up{strapped}. Give each open drain and each channel a pull-up.",
+        f"Wire the part up{strapped}. Its page in the manual, docs/{chip.core}.md, says how to probe it.",
         f"Probe these pins, the most telling first, and name the channels so: {', '.join(stimulus.probes)}.",
         f"Power it up, start the capture, and play {played}. The shortest pulse is {pulse}.",
     ]
