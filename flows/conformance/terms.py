@@ -63,7 +63,7 @@ def select(ports: Mapping[str, Port], setting: Setting, text: str, width: int | 
         )
     port = ports[name]
     if not port.has_bits:
-        raise setting.error(f"{name} is not made of bits")
+        raise setting.error(f"{name} is of a type that cannot be wired")
     ranges = port.ranges or ((0, 0),)
     if len(selects) > len(ranges):
         raise setting.error(f"the port is {port}")

@@ -33,13 +33,13 @@ def play(core, clocks=None, **pins):
 @both_simulators
 def test_the_chips_drive_of_a_shared_wire_is_told_from_the_hosts(rtl, simulator):
     folder = rtl({"pads.v": """
-        module pads(input pull, input [1:0] mode, inout sda, inout clock, output [0:2] \\led-n );
-          assign sda = pull ? 1'b0 : 1'bz;
-          assign clock = mode[1] ? mode[0] : 1'bz;
-          assign \\led-n = {sda ? 1'bz : 1'b0, clock ? 1'b0 : 1'bz, 1'bz};
+        module pads(inout pull, input [1:0] mode, inout [1:0] io, output [0:2] \\led-n );
+          assign io[0] = pull ? 1'b0 : 1'bz;
+          assign io[1] = mode[1] ? mode[0] : 1'bz;
+          assign \\led-n = {io[0] ? 1'bz : 1'b0, io[1] ? 1'b0 : 1'bz, 1'bz};
         endmodule"""})  # fmt: skip
     core = load(
-        "an30259a", folder, simulator, pin="SCL=!pull ADSEL=mode SDA=sda CLKPWM=clock LED=!led-n[2:0]"
+        "an30259a", folder, simulator, pin="SCL=!pull ADSEL=mode SDA=io[0] CLKPWM=io[1] LED=!led-n[2:0]"
     )
     run = play(
         core,

@@ -2,6 +2,8 @@
 
 import pytest
 
+from ledverif.flows.boards.script import compile_script
+from ledverif.flows.boards.target import select_targets
 from ledverif.flows.conformance.capture import read_capture
 from ledverif.flows.conformance.export import every_edge, real_part_stimulus
 from ledverif.flows.conformance.host_rules import timing_warnings
@@ -33,3 +35,12 @@ def test_the_stimulus_for_a_real_part_is_read_back_edge_for_edge(run_conform, tm
     host = sequence.make()
     assert seen.end >= host.end
     assert sum(map(len, seen.pins.values())) >= sum(map(len, host.pins.values())) > 0
+
+
+def test_an_fpga_can_play_the_stimulus(run_conform, tmp_path):
+    run_conform("--chip", "tb62718af", "--stimulus", "play.csv")
+    [target] = select_targets("tb62718af", "ulx3s")
+    pads, played = compile_script(target, tmp_path / "play.csv").pads, real_part_stimulus(target.chip).played
+    assert {name: len(pads[name]) for name in played if name != "RESET"} == {
+        name: len(trace) for name, trace in played.items() if name != "RESET"
+    }

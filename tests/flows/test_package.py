@@ -21,7 +21,7 @@ def run(*command, cwd=None):
 
 
 @pytest.mark.parametrize(("source", "simulator"), [("wheel", "verilator"), ("git", "icarus")])
-def test_sim_and_replay_work_from_an_install(project, tmp_path, source, simulator):
+def test_the_commands_work_from_an_install(project, tmp_path, source, simulator):
     clone = tmp_path / "clone"
     shutil.copytree(project, clone, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
     if source == "wheel":
@@ -40,6 +40,7 @@ def test_sim_and_replay_work_from_an_install(project, tmp_path, source, simulato
     [site] = home.glob("env/lib/*/site-packages")
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     script = shutil.copy(clone / "examples/an30259/mainline_probe_keep.txt", home)
+    shutil.copytree(clone / "examples/conform", home / "my core")
     shutil.rmtree(clone)
     for taken in ("tb", "models"):
         (home / taken).mkdir()
@@ -53,6 +54,10 @@ def test_sim_and_replay_work_from_an_install(project, tmp_path, source, simulato
     chip = "--chip", "an30259a", "--sim", simulator
     assert "1 passed" in run(command, "sim", *chip, "-k", "registers_start_at_their_defaults", cwd=home)
     assert "0x50" in run(command, "replay", script, *chip, cwd=home).split()
+    if source == "wheel":
+        core = "--rtl", "my core", "--wiring", "my core/wiring.toml", "-k", "address_30h"
+        assert ": 0 fail" in run(command, "conform", *chip, *core, "--html", "page.html", cwd=home)
+        assert "Nothing fails" in (home / "page.html").read_text()
 
 
 def test_the_models_need_no_simulator():
