@@ -1,4 +1,4 @@
-"""Building a player around a harness, and running it: `player.cpp` on Verilator, `player.v` on Icarus.
+"""Building and running a player: `player.cpp` on Verilator, `ledverif_player.v` on Icarus.
 
 A score is big-endian 64-bit numbers: the end; the first `host_i`; a count of clocks, and each one's bit, rate
 and start; a count of edges, and each one's time and `lsb << 40 | width << 32 | value`.
@@ -150,7 +150,7 @@ def build_player(harness: Harness, sources: Sources, simulator: str, compiler_fl
     if simulator == "icarus":
         design = Design(
             "ledverif_player",
-            (*files, _HERE / "player.v"),
+            (*files, _HERE / "ledverif_player.v"),
             {"WORDS": harness.words},
             defines=defines,
             include_folders=sources.include_folders,
