@@ -21,6 +21,7 @@ from ledverif.models.trace import UNKNOWN, Times, Values
 from ledverif.models.units import S
 
 _RATE_LINE = re.compile(r'^[;" \t]*(meta )?samplerate', re.M)
+_VOLTS = re.compile(r"-?\d+[.,]0*[1-9]\d*(e[-+]?\d+)?")
 
 
 def is_pin_table(head: str) -> bool:
@@ -57,7 +58,8 @@ class _PinTable:
         self._text, self._header = text, header
         comments = "\n".join(text.raw_head.split("\n")[: header.line - 1])
         self._rate = stated_rate(comments.lower())
-        self._base = find_timebase(text, header, self._rate, hints)
+        by_sigrok = bool(_RATE_LINE.search(comments.lower()))
+        self._base = find_timebase(text, header, self._rate, by_sigrok, hints)
         if not self._base or self._base.step:
             cause = "no time column, and no comment such as '; Samplerate: 4 MHz' above"
             self._rate = self._rate or hints.needed_rate(text.place(header.line), cause)
@@ -92,10 +94,8 @@ class _PinTable:
         return named
 
     def _refuse_volts(self, columns: list[int]) -> None:
-        cells = [row[column] for _, row in first_rows(self._text, self._header)[:50] for column in columns]
-        numbers = [cell for cell in cells if NUMBER.fullmatch(cell.replace(",", "."))]
-        fractions = [cell for cell in numbers if float(cell.replace(",", ".")) % 1]
-        if len(fractions) > 0.8 * len(numbers):
+        near = [row for _, row in first_rows(self._text, self._header)[:50]]
+        if near and columns and all(any(_VOLTS.fullmatch(row[column]) for row in near) for column in columns):
             raise InputError(f"{self._text.path}: {VOLTS}")
 
     def read(self) -> Recording:

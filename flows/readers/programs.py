@@ -11,7 +11,8 @@ _SILENT = frozenset(("true", ":", "set", "cd", "clear", "sync", "logger", "exit"
 _INFORMATIVE = frozenset(("pwd", "date", "uname", "whoami", "id", "hostname", "dmesg", "lsmod"))
 _FILTERS = frozenset(("cat", "tee", "grep", "head", "tail", "cut", "tr", "wc", "hexdump", "xxd", "od"))
 _FALLIBLE = _FILTERS | {"ls", "which", "type", "false", "test", "["}
-_WRAPPER = re.compile(r"(sudo|doas)( -[ehn]+| --)*|busybox|toybox|adb shell|command|time")
+_WRAPPER = re.compile(r"(sudo|doas)( -[ehn]+| -u \w+| --)*|busybox|toybox|adb shell|command|time")
+_SHELL_OPTION = re.compile("[-+][aefhouvx]+|errexit|errtrace|nounset|pipefail|verbose|xtrace")
 _HARMLESS_DEVICES = re.compile(r"/dev/(null|stdout|stderr|tty|console|kmsg|fd/[12])")
 
 
@@ -46,6 +47,8 @@ def is_harmless(words: Words) -> bool:
         return rest in (["i2c-dev"], ["i2c_dev"])
     if program == "su":
         return rest in ([], ["-"], ["root"], ["-", "root"])
+    if program == "false" or (program == "set" and not all(map(_SHELL_OPTION.fullmatch, rest))):
+        raise NeedsShellError(f"{quote(' '.join(words))} needs a real shell")
     if program == "printf":
         return rest[:1] != ["-v"]
     return program in PRINTERS or program in _SILENT or is_talkative(words)

@@ -113,13 +113,13 @@ class _Walk:
             ):
                 return all([self.statement(part) for part in parts][-1:])
             case "variable_assignment":
-                self._assign(node)
+                self._variables.update([self._assigned(node)])
             case "declaration_command" if all(part.type.startswith("variable_") for part in parts):
-                for part in parts:
-                    if part.type == "variable_assignment":
-                        self._assign(part)
+                assignments = [part for part in parts if part.type == "variable_assignment"]
+                self._variables.update([self._assigned(part) for part in assignments])
             case "unset_command":
-                self._variables.update((self._text(part), "") for part in parts)
+                for part in parts:
+                    self._variables.pop(self._text(part), None)
             case "pipeline":
                 stages = [words for part in parts for words in self._aside(part)]
                 self.commands += [words for words in stages if words[0] != "exit"]
@@ -186,14 +186,15 @@ class _Walk:
                 if more:
                     commands[-1] += [word.lower() for word in more]
 
-    def _assign(self, node: Node) -> None:
+    def _assigned(self, node: Node) -> tuple[str, str]:
         name, operator, *value = node.children
         if (key := self._text(name)) == "IFS":
             raise _needs_shell("IFS")
         text = "".join(shlex.split("".join(self._expanded(part, whole=True) for part in value)))
-        self._variables[key] = (self._variables.get(key, "") if operator.type == "+=" else "") + text
-        if len(self._variables[key]) > LONGEST_COMMAND:
+        text = (self._variables.get(key, "") if operator.type == "+=" else "") + text
+        if len(text) > LONGEST_COMMAND:
             raise ValueError(f"{quote(key)} is longer than {LONGEST_COMMAND:,} characters")
+        return key, text
 
     def _words(self, nodes: Iterable[Node], lenient: bool = False) -> Words:
         pieces, end = [], -1

@@ -34,6 +34,7 @@ QUESTION, REPLY = re.compile("warning! this program can confuse"), re.compile(r"
 CHATTER = re.compile(
     r"0 +1 +2 +3 +4 |[0-9a-f]0:(\s|$)|i2c-\d+\s+(i2c|smbus|unknown)\s|no size specified|warning( -|:) "
     r"|value 0x\w+ written|msg \d+: addr|\[sudo\] password|password:|\^c$|\[ *\d+\.\d+\] |\u250c\u2500"
+    r"|connection to \S+ closed"
 )
 """i2cdetect's and i2cdump's tables, the tools' remarks, and the kernel's on a console."""
 

@@ -48,7 +48,9 @@ class Timebase:
         return np.asarray(np.ceil(numbers / self.step - 1e-4))
 
 
-def find_timebase(text: TextFile, header: Header, rate: float | None, hints: Hints) -> Timebase | None:
+def find_timebase(
+    text: TextFile, header: Header, rate: float | None, by_sigrok: bool, hints: Hints
+) -> Timebase | None:
     """None if the table has no times. `rate` is the one that its comments state."""
     columns = [column for column, title in enumerate(header.cells) if is_time(title)]
     counts = [column for column, title in enumerate(header.cells) if SAMPLE_TITLE.fullmatch(title)]
@@ -70,7 +72,12 @@ def find_timebase(text: TextFile, header: Header, rate: float | None, hints: Hin
         return Timebase(column, after, S / rate, 1, thousands)
     if not unit and hints.time_unit:
         unit = UNITS[hints.time_unit]
-    elif rate and whole and (not unit or (unit == _sigroks_unit(rate) and "seconds" in header.cells[column])):
+    elif (
+        rate
+        and by_sigrok
+        and whole
+        and (not unit or (unit == _sigroks_unit(rate) and "seconds" in header.cells[column]))
+    ):
         return Timebase(column, after, S / rate, _sigroks_step(rate, numbers), thousands)
     elif not unit and whole and len(numbers) >= _TOO_MANY_FOR_SECONDS:
         cause = "the times are whole numbers, and have no unit; give it, as in --time-unit us"

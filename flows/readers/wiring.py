@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from ledverif.flows.readers.names import ends_with, loose_keys, name_key, name_keys
 from ledverif.flows.readers.recording import Channel
 from ledverif.flows.readers.text import quote
 from ledverif.models.chip import Pin
@@ -16,9 +17,6 @@ from ledverif.models.errors import InputError
 from ledverif.models.trace import UNKNOWN, Trace
 
 _LISTED = 24
-_PLACE = re.compile(r"(i[2²]c|iic|twi|spi|ch|channel|d|gpio)\d*|\d+|bus|pin|pad|line|wire|ibuf|io|in|i")
-_NOT_THE_PIN = frozenset(("n", "not", "inv", "oe", "t", "dir", "prev", "last", "next", "sys"))
-"""With one of these words, a name is the pin's inverse, its enable, or another signal."""
 
 
 @dataclass(frozen=True)
@@ -39,28 +37,7 @@ class Wire:
         pin = self.pin
         own = [self.name, f"{pin.name}[{self.bit}]"] if pin.width > 1 else [pin.name]
         ports = [f"{pin.port}[{pin.lsb + self.bit}]", *([] if pin.lsb + self.bit else [pin.port])]
-        return [_key(name) for name in (*own, *ports, *pin.aliases)]
-
-
-def _key(name: str) -> str:
-    """Case, spaces, underscores, dashes and leading zeros do not count."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[\s_-]", "", name.lower()))
-
-
-def _keys(name: str) -> set[str]:
-    """A name's key, and that of each half of `CSB/LAT`."""
-    return {_key(part) for part in (name, *name.split("/"))}
-
-
-def _loose_keys(name: str) -> set[str]:
-    """The keys of a name's last words, past any that only say where it was probed."""
-    words = re.findall(r"[a-z0-9²]+", name.rpartition(".")[2].lower())
-    if "[" in name or not _NOT_THE_PIN.isdisjoint(words):
-        return set()
-    ends = [len(words)]
-    while ends[-1] > 1 and _PLACE.fullmatch(words[ends[-1] - 1]):
-        ends.append(ends[-1] - 1)
-    return {_key("".join(words[start:end])) for end in ends[:4] for start in range(max(end - 3, 0), end)}
+        return [name_key(name) for name in (*own, *ports, *pin.aliases)]
 
 
 def _scope(channel: Channel) -> str:
@@ -115,7 +92,7 @@ class Wiring:
         scopes = {_scope(channel) for channel in channels if channel.name in taken}
         by_key: dict[str, list[Channel]] = {}
         for channel in channels:
-            for key in _keys(channel.name.rpartition(".")[2]) if channel.name not in taken else ():
+            for key in name_keys(channel.name.rpartition(".")[2]) if channel.name not in taken else ():
                 by_key.setdefault(key, []).append(channel)
         for wire in self._all_wires():
             if wire not in self.found and wire not in self.tied:
@@ -153,7 +130,7 @@ class Wiring:
         """As in `SCL=Channel 0, SDA, ADSEL1 tied to 1`."""
         parts = [f"{wire.name} tied to {level}" for wire, level in self.tied.items()]
         for wire, channel in self.found.items():
-            plain = _key(channel) == _key(wire.name) and wire not in self.inverted
+            plain = name_key(channel) == name_key(wire.name) and wire not in self.inverted
             parts.append(
                 wire.name if plain else f"{wire.name}={'!' * (wire in self.inverted)}{_shown(channel)}"
             )
@@ -164,7 +141,7 @@ class Wiring:
         taken, given = set(self.found.values()), {*self.found, *self.tied}
         wires = [wire for wire in self._all_wires() if wire not in given and (wire.pin.needed or not taken)]
         free = {
-            channel: _loose_keys(channel.name) for channel in channels if wires and channel.name not in taken
+            channel: loose_keys(channel.name) for channel in channels if wires and channel.name not in taken
         }
         for wire in wires:
             names = wire.names()
@@ -192,12 +169,12 @@ class Wiring:
     def _wires(self, option: str, name: str) -> list[Wire]:
         """The bits that an option names: all of a bus, or one."""
         for wire in self._all_wires():
-            if _keys(name) & set(wire.names()) and not (
-                wire.pin.width > 1 and _key(name) == _key(wire.pin.port)
+            if name_keys(name) & set(wire.names()) and not (
+                wire.pin.width > 1 and name_key(name) == name_key(wire.pin.port)
             ):
                 return [wire]
         for pin in self._pins:
-            if _key(name) in (_key(pin.name), _key(pin.port)):
+            if name_key(name) in (name_key(pin.name), name_key(pin.port)):
                 return [Wire(pin, bit) for bit in range(pin.width)]
         known = ", ".join(pin.name for pin in self._pins)
         raise InputError(f"{option}: there is no pin {quote(name)} to set; the pins are {known}")
@@ -212,7 +189,7 @@ class Wiring:
     ) -> dict[Wire, Channel]:
         if len(wires) > 1:
             bits = [
-                c for c in channels if c.name.endswith("]") and _ends_with(c.name.rpartition("[")[0], wanted)
+                c for c in channels if c.name.endswith("]") and ends_with(c.name.rpartition("[")[0], wanted)
             ]
             # A file that lists d[1] to d[8] bit by bit has them in places 0 to 7.
             listed = [_place(c) or 0 for c in bits]
@@ -224,11 +201,11 @@ class Wiring:
             (wire,) = wires
             tests: list[Callable[[Channel], object]] = [
                 lambda channel: channel.name == wanted,
-                lambda channel: _ends_with(channel.name, wanted),
+                lambda channel: ends_with(channel.name, wanted),
                 lambda channel: (
-                    _key(channel.name) in [_key(word + wanted) for word in ("channel", "ch", "d")]
+                    name_key(channel.name) in [name_key(word + wanted) for word in ("channel", "ch", "d")]
                 ),
-                lambda channel: any(_ends_with(channel.name, f"{wanted}.{name}") for name in wire.names()),
+                lambda channel: any(ends_with(channel.name, f"{wanted}.{name}") for name in wire.names()),
             ]
             for test in tests:
                 if matches := list(filter(test, channels)):
@@ -263,11 +240,6 @@ class Wiring:
 
 def _word(*bits: np.ndarray) -> object:
     return sum(bit << place for place, bit in enumerate(bits))
-
-
-def _ends_with(name: str, wanted: str) -> bool:
-    """Whether `wanted` is the name, with or without its outer scopes."""
-    return f".{_key(name)}".replace("/", ".").endswith(f".{_key(wanted)}".replace("/", "."))
 
 
 def _place(channel: Channel) -> int | None:

@@ -89,11 +89,11 @@ class Reporter(ExitStack):
         return Report(self._findings, self._envelopes)
 
     def _warn_of_no_transfer(self) -> None:
-        """On I²C, `load` has said so already. A lone edge may only be a chip's enable."""
+        """On I²C, `load` has said so already. On a lone wire, an edge may only switch the chip on."""
         bus = {pin.name for pin in self._chip.inputs if pin.sampled_by or pin.needed}
-        bus |= {pin.sampled_by for pin in self._chip.inputs}
+        bus |= {pin.sampled_by for pin in self._chip.inputs if pin.sampled_by}
         busy = {name: trace for name, trace in self._stimulus.pins.items() if name in bus and len(trace)}
-        if len(busy) > 1 and not self._findings.transactions and not speaks_i2c(self._chip):
+        if busy and len(bus) > 1 and not self._findings.transactions and not speaks_i2c(self._chip):
             first = min(int(trace.times[0]) for trace in busy.values())
             detail = f"the edges on {', '.join(busy)} make no transfer; check the channels and their polarity"
             self._findings.warn([ChipWarning(first, self._chip.name, "no-transfer", detail)])

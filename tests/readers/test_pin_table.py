@@ -135,6 +135,7 @@ def test_a_unit_of_time_is_never_guessed_in_silence(read, refusal):
     assert read(timed(0, 1, 2, 3, title="Time")).remarks == ["times taken as seconds (--time-unit)"]
     table = timed(0, 1, 2, 3, title="Time") + "".join(f"{time},1,1\n" for time in range(4, 20))
     assert refusal(table).endswith("whole numbers, and have no unit; give it, as in --time-unit us")
+    assert refusal("Sample rate: 24 MHz\n" + table).endswith("as in --time-unit us")
     assert read(table, time_unit="us").channels == LINES
     assert read(table, time_unit="samples", sample_rate=1e6).channels == LINES
     assert read("logic,logic\n" + SAMPLES, sample_rate=1e6).channels["1"] == LINES["SDA"]

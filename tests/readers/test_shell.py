@@ -28,7 +28,7 @@ SET = "i2cset -y 1 0x30 3"
         f"V=2; {SET} 1 || V=9; {SET} $V; exit 0; {SET} 9\nfor i in 1; do reboot; done",
         f"#!/usr/bin/env bash\nset -eu\nmodprobe i2c-dev\ncd /\nsudo -E {SET} 1\nbusybox {SET} 2",
         f"ls /dev/i2c-1 || true\n{SET} \\\n\\\n 1\nprintf '%s\\n' \"$HOME\"\n{SET} 0\\\n2",
-        f"{SET} 1\n# {SET} 9\nsudo {SET} 2",
+        f"V=1; export V=9 W=$V; {SET} $W; unset V; sudo -u root {SET} ${{V-2}}",
         f"sudo {SET} 1\n# {SET} 9\nsudo {SET} 2",
     ],
 )
@@ -54,6 +54,7 @@ def test_a_script_does_what_a_shell_would(played, script):
         (f"sh <<END\n{SET} 1\nEND", "a here-document needs a real shell"),
         (f"v=12; {SET} ${{v%2}}", "'${v%2}' needs a real shell"),
         (f"v=1 >/dev/null\n{SET} $v", "a redirection with no command needs a real shell"),
+        (f"set -- 5; {SET} ${{1:-1}}", "'set -- 5' needs a real shell"),
         (f"{SET} $1", "'$1' is not set in this file"),
         (f"echo {SET} 1 | sh", "'sh' is not one of i2c-tools, and could reach the bus"),
         (". ./lights.sh", "'.' is not one of i2c-tools, and could reach the bus"),

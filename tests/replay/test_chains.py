@@ -47,9 +47,9 @@ def ap4202_cascade(path):
 
 def tb62718af_cascade(path):
     """Greys on the parallel port, and the far chip's OUT15 first. Then a current code each, serially."""
-    clock, words, end = shifted([200, *[0] * 30, 100], US)
+    clock, words, end = shifted([200, *[0] * 46, 100], US)
     parallel = {f"PI_DATA0{bit}": [(time, word >> bit & 1) for time, word in words] for bit in range(8)}
-    serial_clock, serial, serial_end = shifted(bits([0x00, 0xFF]), US)
+    serial_clock, serial, serial_end = shifted(bits([0x00, 0x80, 0xFF]), US)
     return table(
         path,
         MS,
@@ -70,24 +70,24 @@ def lit(done):
 
 
 CHAINS = {
-    "an30259a": (lambda path: BUS, [], {"0:LED1", "1:LED2"}),
-    "ap4202": (ap4202_cascade, ["--tie", "1:PWMSET=1"], {"1:LEDR2", "0:LEDB0"}),
-    "tb62718af": (tb62718af_cascade, ["--tie", "1:DOE=0"], {"1:OUT15", "0:OUT00"}),
+    "an30259a": (lambda path: BUS, 2, [], {"0:LED1", "1:LED2"}),
+    "ap4202": (ap4202_cascade, 2, ["--tie", "1:PWMSET=1"], {"1:LEDR2", "0:LEDB0"}),
+    "tb62718af": (tb62718af_cascade, 3, ["--tie", "2:DOE=0"], {"2:OUT15", "0:OUT00"}),
 }
 
 
 @pytest.mark.parametrize("sim", ["verilator", "icarus"])
 @pytest.mark.parametrize("chip", CHAINS)
 def test_each_chip_gets_its_part_and_a_simulator_gives_what_the_model_gives(replay, tmp_path, chip, sim):
-    source, ties, channels = CHAINS[chip]
+    source, count, ties, channels = CHAINS[chip]
     runs = []
     for each in ("model", sim):
-        options = ["--chips", 2, *ties, "--waves", tmp_path / "waves"]
+        options = ["--chips", count, *ties, "--waves", tmp_path / "waves"]
         done = replay(source(tmp_path / "capture"), *options, chip=chip, sim=each)
         runs.append((done.edges, done.log, done.out, done.warnings, (tmp_path / "waves").read_text()))
     assert runs[0] == runs[1]
     assert (lit(done), done.warnings) == (channels, [])
-    assert f"{chip} × 2: RTL and model agree on every cycle" in done.err
+    assert f"{chip} × {count}: RTL and model agree on every cycle" in done.err
 
 
 def test_chips_on_one_bus_answer_at_their_own_addresses_and_share_a_clock(replay):

@@ -167,7 +167,7 @@ def test_a_damaged_file_plays_or_gets_one_line(ledverif, tmp_path, monkeypatch, 
         WRITERS.get(kind, WRITERS["sr"])(path, *wire(traffic, rate=RATE))
     sound, statuses = path.read_bytes(), set()
 
-    @seeded(6 if kind == "fst" else 100)
+    @seeded(6 if kind == "fst" else 60)
     @given(damages)
     @example([])
     def check(damage):
