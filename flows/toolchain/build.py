@@ -10,6 +10,7 @@ from pathlib import Path
 
 from cocotb_tools.config import lib_entry, libs_dir
 
+from ledverif.flows.toolchain import shortcuts
 from ledverif.flows.toolchain.cache import cached
 from ledverif.flows.toolchain.design import Design
 from ledverif.flows.toolchain.tools import (
@@ -95,17 +96,17 @@ def _verilator_library(design: Design) -> Path:
 
     def make(folder: Path) -> None:
         _verilate(design, folder, public=True)
-        shortcut = (
-            "void Vtop___024root___eval(Vtop___024root* vlSelf)" in (folder / "obj/Vtop.cpp").read_text()
-        )
-        link: Command = [
-            f"-DHAS_ROOT_EVAL={int(shortcut)}",
-            *_runtime_objects(_extra_runtime(design)),
-            *_SHARED,
-        ]
+        (folder / "obj/shortcuts.h").write_text(shortcuts.header(folder / "obj"))
+        link: Command = [*_runtime_objects(_extra_runtime(design)), *_SHARED]
         _compile(design, folder, sources[0], _RELOCATABLE, [*link, "-o", "design.so"])
 
-    inputs = [*_native_identity(), *sources, *_identity(design)]
+    inputs = [
+        *_native_identity(),
+        *sources,
+        Path(shortcuts.__file__),
+        shortcuts.allowed(),
+        *_identity(design),
+    ]
     return cached(f"{design.top}-verilator", inputs, make) / "design.so"
 
 

@@ -42,5 +42,7 @@ def design_for(chip: Chip, case: Case, core: tuple[Path, ...] | None = None, wav
         sources=(*(core or core_sources(chip.core)), *harness_sources(chip.core)),
         parameters={"CHIPS": case.chips, **chip.parameters, **case.parameters},
         recorded={chip.core: ports},
+        # -O3 inlines every instance, which for a long cascade triples the time that the compiler takes.
+        verilator_flags=("--inline-mult", "2000") if case.chips > 8 else (),
         waves=waves,
     )

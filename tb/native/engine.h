@@ -34,11 +34,12 @@ struct Clock {
     int64_t error = 0;
     bool level = false;
 
-    void toggle() {
-        lane.write(level = !level);
+    bool advance() {
         next += whole;
         if ((error += rest) >= toggles_per_second) error -= toggles_per_second, ++next;
+        return level = !level;
     }
+    void toggle() { lane.write(advance()); }
 };
 
 struct Edge {

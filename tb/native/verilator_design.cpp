@@ -3,6 +3,7 @@
 #include "verilator_design.h"
 
 #include "Vtop.h"
+#include "shortcuts.h"  // from flows/toolchain/shortcuts.py
 #if VM_COVERAGE
 #include "verilated_cov.h"
 #endif
@@ -11,6 +12,29 @@
 #endif
 
 namespace {
+
+#ifdef CLOCK_CASES
+// The root's evaluation, less the logic that follows from the inputs.
+inline void run_triggered(Vtop___024root *root) {
+    for (int turn = 0; turn < 100; ++turn)
+        if (!Vtop___024root___eval_phase__act(root) && !Vtop___024root___eval_phase__nba(root)) return;
+    Vtop___024root___eval(root);  // which reports a design that never settles
+}
+
+// Where no flip-flop acts on the clock's fall, the fall need only be remembered.
+#define CLOCK_CASE(port, fall_matters, only_copies, its_logic, remember)       \
+    if (input == &top.rootp->port)                                             \
+        return [](void *root, bool level) {                                    \
+            auto &vlSelfRef = *static_cast<Vtop___024root *>(root);            \
+            vlSelfRef.port = level;                                            \
+            its_logic;                                                         \
+            if (level || fall_matters) return run_triggered(&vlSelfRef), true; \
+            remember;                                                          \
+            return !only_copies;                                               \
+        };
+#else
+#define CLOCK_CASES
+#endif
 
 class VerilatedDesign final : public Design {
     Vtop top;
@@ -21,7 +45,7 @@ class VerilatedDesign final : public Design {
   public:
     explicit VerilatedDesign(VerilatedContext *context) : top(context, "") {
         traced = VM_TRACE;
-#if HAS_ROOT_EVAL
+#ifdef HAS_ROOT_EVAL
         // A private function, without the mutex and the threads' message queue that eval_step() visits each time.
         argument = top.rootp;
         evaluate = [](void *root) { Vtop___024root___eval(static_cast<Vtop___024root *>(root)); };
@@ -33,6 +57,11 @@ class VerilatedDesign final : public Design {
         top.trace(&waves, 99);
         waves.open("waves.vcd");
 #endif
+    }
+
+    ClockEdge clock_edge(const void *input) override {
+        CLOCK_CASES
+        return nullptr;
     }
 
     void eval_step() override { top.eval_step(); }
@@ -58,7 +87,7 @@ class VerilatedDesign final : public Design {
 
 }  // namespace
 
-extern "C" [[gnu::visibility("default")]] Design *make_design(VerilatedContext *context) {
+extern "C" Design *make_design(VerilatedContext *context) {
     context->traceEverOn(VM_TRACE);
     return new VerilatedDesign(context);
 }

@@ -4,10 +4,15 @@
 class VerilatedContext;
 
 struct Design {
-    // Settles the design as eval_step() does, and is the only call in the tight loop.
+    // Settles the design as eval_step() does.
     void (*evaluate)(void *argument);
     void *argument;
     bool traced;
+
+    // Drives this one-bit input and settles, given that nothing else has changed. It gives false if nothing but
+    // the clock itself can have changed. Null where there is no such shortcut.
+    using ClockEdge = bool (*)(void *argument, bool level);
+    virtual ClockEdge clock_edge(const void *input) = 0;
 
     virtual void eval_step() = 0;
     virtual void end_step() = 0;  // also dumps the waves

@@ -64,7 +64,12 @@ struct WatchedWord {
     std::vector<WatchedBits> watches;
 };
 static std::vector<WatchedWord> watched_words;
-static std::vector<size_t> gated_clocks;
+
+struct GatedClock {
+    const Watch *watch;
+    Lane pin, clock;
+};
+static std::vector<GatedClock> gated_clocks;
 static bool words_stale = false;
 
 static int64_t sim_time() { return context->time(); }
@@ -77,7 +82,7 @@ static void index_watches(int64_t now) {
     for (size_t number = 0; number < watches.size(); ++number) {
         const Watch &watch = watches[number];
         record(number, now);
-        if (watch.clock >= 0) gated_clocks.push_back(number);
+        if (watch.clock >= 0) gated_clocks.push_back({&watch, watch.lane, lanes[watch.clock]});
         if (watch.clock >= 0 || watch.muted) continue;
         for (int bit = watch.lane.lsb; bit < watch.lane.lsb + watch.lane.width; ++bit) {
             const uintptr_t address = uintptr_t(watch.lane.signal.bytes + bit / 8);
@@ -111,7 +116,9 @@ static void index_watches(int64_t now) {
             else log_change(watch, now, (bits & own) >> std::countr_zero(own));
         }
     }
-    for (size_t watch : gated_clocks) record(watch, now);
+    for (const auto &[watch, pin, clock] : gated_clocks)
+        if (pin.read() != (watch->last >> !clock.read() & 1)) [[unlikely]]
+            record(watch - watches.data(), now);
 }
 
 static void call_value_callbacks() {
@@ -144,12 +151,14 @@ static bool python_is_listening() {
 // Nearly all time is spent here, with one clock and nothing to play.
 static void free_run(int64_t end) {
     Clock clock = clocks[0];  // copies can stay in registers
+    if (clock.next >= end) return;
     const auto evaluate = design->evaluate;
+    const auto clock_edge = design->clock_edge(clock.lane.signal.bytes);
     void *const argument = design->argument;
     for (int64_t now; (now = clock.next) < end;) {
         context->time(now);
-        clock.toggle();
-        evaluate(argument);
+        if (!clock_edge) clock.toggle(), evaluate(argument);
+        else if (!clock_edge(argument, clock.advance()) && gated_clocks.empty()) continue;
         record_changes(now);
     }
     clocks[0] = clock;
