@@ -44,7 +44,7 @@ test-python: .venv/has-dev .venv/has-synth ## Test the models, readers and flows
 test-judges: .venv/has-dev ## Try the datasheet judges on every legal and illegal variant of the cores
 	$(BIN)/pytest -q -rfEs -n '$(or $(JOBS),auto)' --dist worksteal -m '' $(call option,-k,$(K)) tests/conform/test_variants.py
 
-bench: .venv/has-base ## Measure speed and memory, into build/bench.json
+bench: .venv/has-dev ## Measure speed and memory, into build/bench*.json
 	$(LEDVERIF) bench $(CHIP_OPTION)
 
 panel: .venv/has-base ## Film an animation on 48 cascaded TB62718AFs, into build/panel.gif

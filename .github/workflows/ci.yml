@@ -24,14 +24,14 @@ jobs:
           - test-chips SIM=icarus SHARD=1/2
           - test-chips SIM=icarus SHARD=2/2
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: constraints.txt
       - run: make ${{ matrix.target }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: results-${{ strategy.job-index }}
@@ -39,3 +39,16 @@ jobs:
             build/results/
             build/sim/**/sim.log
           if-no-files-found: ignore
+
+  conda-forge:
+    name: make test, on conda-forge's simulators
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+      - uses: mamba-org/setup-micromamba@v3
+        with:
+          environment-file: environment.yml
+          cache-environment: true
+      - run: make test
+        shell: bash -el {0}

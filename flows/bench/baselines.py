@@ -2,7 +2,6 @@
 
 import json
 import pickle
-import resource
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 from cocotb_tools.config import share_dir
 
+from ledverif.flows.bench.suite import children_cpu
 from ledverif.flows.bench.workload import Workload
 from ledverif.flows.toolchain.build import COCOTB_LINK, compile_icarus, compile_verilator
 from ledverif.flows.toolchain.cache import build_root
@@ -67,9 +67,9 @@ def bare_icarus(workload: Workload) -> float:
     path = _folder(workload) / "bare.v"
     path.write_text("\n".join([*lines, "end", "endmodule", ""]))
     program = compile_icarus(Design("bare", (path, *core_sources(core))))
-    before = _children_cpu()
+    before = children_cpu()
     run_tool([*icarus().vvp, "-n", program])
-    return _children_cpu() - before
+    return children_cpu() - before
 
 
 def per_cycle_python(workload: Workload) -> float:
@@ -95,11 +95,6 @@ def plain_cocotb(design: Design, module: str, arguments: object, folder: Path) -
 
 def _is_wide(workload: Workload, port: str) -> bool:
     return any(pin.port == port and pin.lsb + pin.width > 64 for pin in workload.outputs)
-
-
-def _children_cpu() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def _folder(workload: Workload) -> Path:

@@ -6,27 +6,34 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ledverif.flows.bench.chip import benchmark_chip
+from ledverif.flows.bench.suite import benchmark_suite
 from ledverif.flows.commands.bench.readers import benchmark_readers
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.models.chips import find_chip, one_name_per_core
 
+PARTS = "chips", "suite", "readers"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--chip", help="one chip (default: every core, and the file readers)")
+    parser.add_argument("--chip", help="one chip (default: every core, the suite and the file readers)")
+    parser.add_argument("--only", choices=PARTS, help="one part of the benchmark")
     parser.add_argument("--quick", action="store_true", help="only the ratio to the bare loop, for tuning")
 
 
 def run(args: argparse.Namespace) -> int:
-    results: dict[str, dict[str, Any]] = {}
-    for name in [args.chip] if args.chip else one_name_per_core():
-        chip = find_chip(name)
-        results[chip.name] = benchmark_chip(chip, args.quick)
-        print(chip.name, *_lines(results[chip.name]), sep="\n", flush=True)
-    _write("bench.json", results)
-    if not args.chip and not args.quick:
-        readers = benchmark_readers()
-        print("readers", *_lines(readers), sep="\n")
-        _write("bench_readers.json", readers)
+    wanted = [args.only] if args.only else ["chips"] if args.chip or args.quick else PARTS
+    if "chips" in wanted:
+        results: dict[str, dict[str, Any]] = {}
+        for name in [args.chip] if args.chip else one_name_per_core():
+            chip = find_chip(name)
+            results[chip.name] = benchmark_chip(chip, args.quick)
+            print(chip.name, *_lines(results[chip.name]), sep="\n", flush=True)
+        _write("bench.json", results)
+    for part, benchmark in (("suite", benchmark_suite), ("readers", benchmark_readers)):
+        if part in wanted:
+            figures = benchmark()
+            print(part, *_lines(figures), sep="\n")
+            _write(f"bench_{part}.json", figures)
     return 0
 
 
