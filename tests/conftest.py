@@ -1,9 +1,13 @@
 import os
+import shutil
 import subprocess
 import sys
+import sysconfig
+import venv
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 ROOT = Path(__file__).parent.parent
 
@@ -52,3 +56,25 @@ def plain_cocotb(tmp_path, monkeypatch):
         return get_results(tmp_path / "results.xml")
 
     return run
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """The `bin` folder of an environment that has our wheel, and not our checkout. Workers share one."""
+    home = tmp_path_factory.getbasetemp()
+    home = (home.parent if "PYTEST_XDIST_WORKER" in os.environ else home) / "installed"
+    with FileLock(f"{home}.lock"):
+        if not home.exists():
+            clone = home / "clone"
+            shutil.copytree(
+                ROOT, clone, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
+            )
+            subprocess.run([sys.executable, "-m", "build", "--wheel", clone], check=True)
+            venv.create(home / "env")
+            pip = [sys.executable, "-m", "pip", "--python", home / "env/bin/python"]
+            subprocess.run([*pip, "install", "--no-deps", *clone.glob("dist/*.whl")], check=True)
+            shutil.rmtree(clone)
+            # The dependencies are borrowed. A plain path does not bring our editable install with it.
+            [site] = home.glob("env/lib/*/site-packages")
+            (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return home / "env/bin"
