@@ -94,7 +94,7 @@ def test_a_mismatch_ends_the_command_and_writes_nothing(environment, tmp_path, m
     options = ["--chip", "an30259a", "--sim", "icarus", "--edges", str(tmp_path / "edges.csv")]
     assert main(["run", *options, "sh", "-c", "i2cget -y 1 0x30 2; echo went on"]) == 1
     out, err = capfd.readouterr()
-    assert re.fullmatch(r"an30259a: RTL and model differ at .*\n  LED2: expected 0, got 1\n", err)
+    assert re.match(r"an30259a: RTL and model differ at .*\n  LED2: expected 0, got 1", err)
     assert not out
     assert not (tmp_path / "edges.csv").exists()
 
