@@ -161,6 +161,20 @@ def _unused_pins(host: _Host) -> None:
         host.off()
 
 
+def _several_at_once(host: _Host) -> None:
+    """Soft start ends, and the boost rises, while EN is low: with a warm die too, and with pins unused."""
+    for grounded, celsius in ((0, 25), (0b0101, 160), (0b1010, 25)):
+        host.heat(celsius, 0)
+        host.hold(MS, GROUNDED=grounded, LOW_CURRENT=grounded)
+        host.on(_SHORTEST)
+        host.pulse(7, low=_LONGEST_LOW, high=_SHORTEST, then=_LOOK)
+        host.hold(0, LOW_CURRENT=0b1111)
+        host.pulse(3, low=_LONGEST_LOW, high=_SHORTEST, then=MS)
+        host.heat(180)
+        host.heat(25, _LIGHT)
+        host.off(2 * MS)
+
+
 def _overheating(host: _Host) -> None:
     host.on()
     for pulses in (5, 5, 4):
@@ -255,8 +269,9 @@ def _sequence(script: Callable[[_Host], None], *, long: bool = False, real: bool
 
 SEQUENCES = (
     _sequence(_power_on),
-    _sequence(_standby),
+    _sequence(_several_at_once),
     _sequence(_soft_start),
+    _sequence(_standby),
     _sequence(_dimming),
     _sequence(_boost),
     _sequence(_unused_pins),

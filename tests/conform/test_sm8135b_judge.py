@@ -241,6 +241,16 @@ def test_currents_are_held_to_their_limits(factors, ratio, requirement, verdict)
     assert verdicts(with_currents(*factors, ratio=ratio))[requirement] == verdict
 
 
+def test_a_change_at_the_next_fall_is_not_put_down_to_the_rise_before_it():
+    whole = with_currents(1)
+    en = whole.pins["EN"]
+    # The 15th pulse changes no current, and the 16th now comes 3 µs after it.
+    rise, fall = en.rises()[15], en.falls()[15]
+    hurried = lasting(whole, rise, fall, 3 * US)
+    current = hurried.pins["DIN1"].map(lambda lit: 20.0 * lit)
+    assert verdicts(replace(hurried, currents={"DIN1": current}))["dim.edge"] == "pass"
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_wild_core_fails(seed):
     random, sound = np.random.default_rng(seed), simulated("sm8135b", "overheating")

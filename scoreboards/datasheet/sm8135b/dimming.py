@@ -88,7 +88,8 @@ def _judge_edge(outputs: Outputs, ledger: Ledger, shown: Trace | None, falls: Ti
         return
     rises, prompt = falls + lows, outputs.pins.prompt
     at_fall = shown.before(falls) != shown.before(rises)
-    at_rise = shown.before(rises) != shown.at(rises + prompt)
+    next_fall_is_near = ever(negated(outputs.pins.input("EN")), rises, rises + prompt)
+    at_rise = (shown.before(rises) != shown.at(rises + prompt)) & ~next_fall_is_near
     disturbed = ever(negated(outputs.lit_phase), falls - prompt, rises + prompt)
     for fall, met in zip(*(each[(at_fall | at_rise) & ~disturbed] for each in (falls, at_fall)), strict=True):
         ledger.holds(required.DIM_EDGE, fall, met, "the level changed only when EN rose again")
