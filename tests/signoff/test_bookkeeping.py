@@ -177,6 +177,20 @@ def test_the_command_fails_below_a_target(tmp_path, monkeypatch, capsys, survive
     assert "Signed off" not in capsys.readouterr().out + (tmp_path / "signoff/report.html").read_text()
 
 
+@pytest.mark.parametrize(("error", "status"), [(KeyError("the cause"), 1), (InputError("the cause"), 2)])
+def test_a_part_that_crashes_fails_alone(tmp_path, monkeypatch, error, status):
+    def crash(signoff):
+        raise error
+
+    monkeypatch.setenv("LEDVERIF_BUILD", str(tmp_path))
+    monkeypatch.setitem(command.PARTS, "code", crash)
+    monkeypatch.setitem(command.PARTS, "mutation", lambda signoff: [mutation(50, 0)])
+    assert main(["signoff", "--chip", "sm8135b", "--only", "code,mutation"]) == status
+    summary = json.loads((tmp_path / "signoff/summary.json").read_text())
+    assert summary == {"sm8135b": {"line": 0, "toggle": 0, "mutation": 1}}
+    assert "the cause" in (tmp_path / "signoff/report.html").read_text()
+
+
 @pytest.mark.parametrize(
     "options", [["--only", "lint"], ["--mutants", "0"], ["--jobs", "-1"], ["--chip", "x"]]
 )

@@ -96,6 +96,50 @@ def test_equivalence_is_judged_from_reset(tmp_path, rtl, fault, verdict):
     assert compare(signoff, netlist, find(netlist, *fault)) is verdict
 
 
+TIMER = """
+module counter (input clk_i, rst_ni, go_i, output done_o, output reg late_o);
+  reg [19:0] left_q;
+  always @(posedge clk_i)
+    if (!rst_ni || go_i || left_q == 0) left_q <= 20'hf_0005;
+    else left_q <= left_q - 1;
+  assign done_o = left_q == 0;
+  always @(negedge clk_i) late_o <= go_i;
+endmodule
+"""
+
+
+@pytest.mark.parametrize(
+    ("start", "bit", "proved"),
+    [
+        ("20'hf_0005", 3, True),  # it counts in another order, but for as long
+        ("20'h0_0105", 9, False),
+        ("20'hf_0005", 19, False),  # the two part only after half a million cycles
+    ],
+)
+def test_a_long_timer_is_followed_to_its_end(tmp_path, monkeypatch, start, bit, proved):
+    monkeypatch.setattr("ledverif.flows.signoff.mutation.reach._MOST_STEPS", 1000)
+    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence._ask_abc", lambda *_: None)
+    signoff = toy(tmp_path, TIMER.replace("20'hf_0005", start))
+    netlist = Netlist("counter", signoff.rtl, {})
+    fault = f"Q[{bit}] (left_q[{bit}]) " + ("inverted," if bit < 19 else "stuck at 0")
+    assert (compare(signoff, netlist, find(netlist, fault)) is Verdict.EQUIVALENT) is proved
+
+
+def test_a_fault_is_followed_through_a_flip_flop_on_another_clock(tmp_path):
+    rtl = COUNTER.replace("RESET", "").replace("EDGE", "negedge").replace("output done_o, ", "")
+    signoff = toy(tmp_path, rtl.replace("assign done_o", "wire done_o"))
+    netlist = Netlist("counter", signoff.rtl, {})
+    assert compare(signoff, netlist, find(netlist, "Q[2] (count_q", "stuck at 0")) is Verdict.DIFFERENT
+
+
+def test_a_cell_that_yosys_made_up_is_drawn_with_a_line(tmp_path):
+    rtl = """module counter (input [1:0] a_i, input b_i, c_i, d_i, output reg y_o);
+      always @* case (a_i) 0: y_o = b_i; 1: y_o = c_i; 2: y_o = b_i; default: y_o = d_i; endcase
+    endmodule"""
+    mutants = Netlist("counter", toy(tmp_path, rtl).rtl, {}).draw(10_000, 1)
+    assert {(each.file, each.line) for each in mutants if "$reduce_or" in each.cell} == {("counter.v", 2)}
+
+
 def test_a_mutant_keeps_its_place_under_other_parameters(tmp_path):
     rtl = toy(tmp_path, ONE_CLOCK.replace("[3:0]", "[$clog2(TOP):0]")).rtl
     wide, narrow = (Netlist("counter", rtl, {"TOP": top}) for top in (100, 5))

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -79,10 +80,16 @@ def run(args: argparse.Namespace) -> int:
     summary.unlink(missing_ok=True)
     report.unlink(missing_ok=True)
     results: dict[str, list[Metric]] = {signoff.chip.name: [] for signoff in signoffs}
+    bad_inputs: list[InputError] = []
     # Part by part, so that a slip in the last chip's plan shows at once.
     for part in (part for part in PARTS if part in wanted):
         for signoff in signoffs:
-            for metric in PARTS[part](signoff):
+            try:
+                metrics = PARTS[part](signoff)
+            except Exception as error:
+                metrics = _crashed(part, error)
+                bad_inputs += [error] if isinstance(error, InputError) else []
+            for metric in metrics:
                 results[signoff.chip.name].append(metric)
                 _show(signoff.chip.name, metric)
 
@@ -97,7 +104,15 @@ def run(args: argparse.Namespace) -> int:
     _write(summary, json.dumps(fractions, indent=2) + "\n")
     _write(report, render(results, settings, verdict))
     print(verdict, f"Report: {report}", sep="\n")
+    if bad_inputs:
+        raise bad_inputs[0]
     return 1 if failed else 0
+
+
+def _crashed(part: str, error: Exception) -> list[Metric]:
+    cause = str(error) if isinstance(error, InputError) else traceback.format_exc(limit=-3).rstrip()
+    names = ("line", "toggle") if part == "code" else (part,)
+    return [Metric(name, [], faults=[f"this part stopped: {cause}"]) for name in names]
 
 
 def _is_full(settings: Settings) -> bool:

@@ -6,30 +6,38 @@ A signal is a literal: twice its node's number, plus 1 if inverted. Latches star
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+Rank = tuple[int, ...]
+"""Sorts a signal among the variables of a decision diagram."""
+
 
 @dataclass(frozen=True)
 class Circuit:
     inputs: dict[str, int]
     latches: list[list[int]]
     """Each one's literal, and that of its next state."""
-    outputs: list[int]
+    outputs: dict[str, int]
     gates: list[list[int]]
     """Each one's literal, and those of its two inputs, which come earlier."""
 
 
 def read_aiger(text: str) -> Circuit:
-    """From the ASCII form. An input with no symbol is named by its number."""
+    """From the ASCII form. A port with no symbol is named by its number."""
     header, *lines = text.splitlines()
     rest = iter(lines)
     inputs, latches, outputs, gates = (
         [[int(word) for word in next(rest).split()] for _ in range(int(count))]
         for count in header.split()[2:6]
     )
-    symbols = {line.split()[0]: line.split()[1] for line in rest if line.startswith("i")}
-    named = {symbols.get(f"i{index}", str(index)): literal for index, [literal] in enumerate(inputs)}
-    if len(named) != len(inputs) or any(latch[2:] not in ([], [0]) for latch in latches):
-        raise ValueError("expected inputs with distinct names, and latches that start at 0")
-    return Circuit(named, [latch[:2] for latch in latches], [literal for [literal] in outputs], gates)
+    symbols = {line.split()[0]: line.split()[1] for line in rest if line.startswith(("i", "o"))}
+    ins, outs = (
+        {symbols.get(f"{kind}{index}", str(index)): literal for index, [literal] in enumerate(ports)}
+        for kind, ports in (("i", inputs), ("o", outputs))
+    )
+    if len(ins) + len(outs) != len(inputs) + len(outputs) or any(
+        latch[2:] not in ([], [0]) for latch in latches
+    ):
+        raise ValueError("expected ports with distinct names, and latches that start at 0")
+    return Circuit(ins, [latch[:2] for latch in latches], outs, gates)
 
 
 class Aig:
@@ -38,27 +46,40 @@ class Aig:
     def __init__(self) -> None:
         self._last = 0
         self._inputs: list[int] = []
-        self._latches: dict[int, int] = {}
-        self._gates: dict[int, tuple[int, int]] = {}
+        self.ranks: dict[int, Rank] = {}
+        """Of each input and latch."""
+        self.latches: dict[int, int] = {}
+        self.gates: dict[int, tuple[int, int]] = {}
+        self._known: dict[tuple[int, int], int] = {}
 
     def _node(self) -> int:
         self._last += 2
         return self._last
 
-    def input(self) -> int:
+    def input(self, rank: Rank = ()) -> int:
         self._inputs.append(self._node())
+        self.ranks[self._last] = rank
         return self._last
 
-    def latch(self) -> int:
-        self._latches[self._node()] = Aig.FALSE
+    def latch(self, rank: Rank = ()) -> int:
+        self.latches[self._node()] = Aig.FALSE
+        self.ranks[self._last] = rank
         return self._last
 
     def drive(self, latch: int, next_state: int) -> None:
-        self._latches[latch] = next_state
+        self.latches[latch] = next_state
 
     def both(self, left: int, right: int) -> int:
-        self._gates[self._node()] = left, right
-        return self._last
+        """Equal gates are made once, so two copies share whatever a fault cannot reach."""
+        low, high = sorted((left, right))
+        if low in (Aig.FALSE, high ^ 1):
+            return Aig.FALSE
+        if low in (Aig.TRUE, high):
+            return high
+        if (low, high) not in self._known:
+            self._known[low, high] = self._node()
+            self.gates[self._last] = low, high
+        return self._known[low, high]
 
     def either(self, left: int, right: int) -> int:
         return self.both(left ^ 1, right ^ 1) ^ 1
@@ -69,17 +90,18 @@ class Aig:
         self.drive(seen, self.either(seen, condition))
         return seen
 
+    def unlike(self, left: int, right: int) -> int:
+        return self.either(self.both(left, right ^ 1), self.both(left ^ 1, right))
+
     def any_differ(self, pairs: Iterable[tuple[int, int]]) -> int:
         differs = Aig.FALSE
         for left, right in pairs:
-            differs = self.either(
-                differs, self.either(self.both(left, right ^ 1), self.both(left ^ 1, right))
-            )
+            differs = self.either(differs, self.unlike(left, right))
         return differs
 
     def add(
         self, circuit: Circuit, inputs: Mapping[str, int], latches: Sequence[int]
-    ) -> tuple[list[int], list[int]]:
+    ) -> tuple[dict[str, int], list[int]]:
         """Copy a circuit's logic in, on these inputs and latches. Gives its outputs and its next state."""
         nodes = {0: Aig.FALSE} | {literal: inputs[name] for name, literal in circuit.inputs.items()}
         nodes |= {literal: latch for (literal, _), latch in zip(circuit.latches, latches, strict=True)}
@@ -89,20 +111,31 @@ class Aig:
 
         for literal, left, right in circuit.gates:
             nodes[literal] = self.both(ours(left), ours(right))
-        return [ours(literal) for literal in circuit.outputs], [ours(state) for _, state in circuit.latches]
+        outputs = {name: ours(literal) for name, literal in circuit.outputs.items()}
+        return outputs, [ours(state) for _, state in circuit.latches]
+
+    def cone(self, literal: int) -> set[int]:
+        """The nodes on which a signal depends, at any step."""
+        found: set[int] = set()
+        waiting = [literal]
+        while waiting:
+            if (node := waiting.pop() & ~1) not in found:
+                found.add(node)
+                waiting += [self.latches[node]] if node in self.latches else self.gates.get(node, [])
+        return found
 
     def encode(self, output: int) -> bytes:
         """The binary form, which numbers inputs first, then latches, then gates."""
-        order = [0, *self._inputs, *self._latches, *self._gates]
+        order = [0, *self._inputs, *self.latches, *self.gates]
         nodes = {literal: 2 * index for index, literal in enumerate(order)}
 
         def renumbered(literal: int) -> int:
             return nodes[literal & ~1] | literal & 1
 
-        header = f"aig {len(order) - 1} {len(self._inputs)} {len(self._latches)} 1 {len(self._gates)}"
-        lines = [header, *(str(renumbered(literal)) for literal in [*self._latches.values(), output]), ""]
+        header = f"aig {len(order) - 1} {len(self._inputs)} {len(self.latches)} 1 {len(self.gates)}"
+        lines = [header, *(str(renumbered(literal)) for literal in [*self.latches.values(), output]), ""]
         data = bytearray("\n".join(lines).encode())
-        for literal, operands in self._gates.items():
+        for literal, operands in self.gates.items():
             low, high = sorted(map(renumbered, operands))
             for delta in (nodes[literal] - high, high - low):
                 while delta > 0x7F:

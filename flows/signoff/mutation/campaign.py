@@ -24,7 +24,7 @@ from ledverif.flows.toolchain.tools import package_folder
 from ledverif.scoreboards.metric import Item, Metric, State
 from ledverif.tb.case import Case
 
-TARGET = 0.98
+TARGET = 0.99
 _FIRST_LOOK = 3_000_000
 """Cycles to spend on a mutant in the build that holds them all, which is slower than the later ones."""
 _CHEAP = 3_000_000

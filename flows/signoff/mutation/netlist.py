@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import json
 import re
-import shutil
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ledverif.flows.toolchain.cache import cached
-from ledverif.flows.toolchain.yosys import clock_edges, copy_sources, elaborate, run_yosys, yosys_version
+from ledverif.flows.toolchain.yosys import copy_sources, elaborate, run_yosys, yosys_version
 
 MUTANT_VARIABLE = "LEDVERIF_MUTANT"
 """Selects a mutant by its number when a simulation starts. 0 is none."""
 SELECT = "ledverif_mutant"
+CUT = "ledverif_cut"
+"""Begins the name of a port that stands for a flip-flop's."""
 
 
 @dataclass(frozen=True)
@@ -75,12 +77,25 @@ class Netlist:
         _lend_positions(self._module)
         self._names = _portable_names(self._module["cells"])
 
+    @cached_property
+    def other_clocks(self) -> set[str]:
+        """The flip-flops that are not on the rise of `clk_i`, or have an asynchronous reset."""
+        clock = self._module["ports"].get("clk_i", {"bits": None})["bits"]
+        return {
+            key
+            for key, name in self._names.items()
+            if "Q" in (cell := self._module["cells"][name])["connections"]
+            and not (
+                cell["type"] == "$dff"
+                and cell["connections"]["CLK"] == clock
+                and int(cell["parameters"]["CLK_POLARITY"], 2)
+            )
+        }
+
     @property
-    def has_one_clock(self) -> bool:
-        """Whether every flip-flop is on the rise of `clk_i`, with no asynchronous reset."""
-        clocked = {cell["type"] for cell in self._module["cells"].values() if "Q" in cell["connections"]}
-        clock = self._module["ports"].get("clk_i", {"bits": [None]})["bits"][0]
-        return clocked == {"$dff"} and clock_edges(self._module) == {(clock, True)}
+    def has_main_clock(self) -> bool:
+        clocked = sum("Q" in cell["connections"] for cell in self._module["cells"].values())
+        return clocked > len(self.other_clocks)
 
     def draw(self, count: int, seed: int) -> list[Mutant]:
         """What `mutate -list` gives, unfiltered."""
@@ -127,9 +142,10 @@ class Netlist:
             or instance.startswith(f"{other}.")
         }
 
-    def flip_flops(self, instances: Container[str]) -> str:
+    def flip_flops(self, instances: Container[str], one_clock: bool) -> str:
         """A selection of those that stand in these instances themselves."""
-        cells = [name for key, name in self._names.items() if key.split(" ")[0] in instances]
+        present = self._names.keys() - (self.other_clocks if one_clock else set())
+        cells = [self._names[key] for key in sorted(present) if key.split(" ")[0] in instances]
         clocked = [name for name in cells if "Q" in self._module["cells"][name]["connections"]]
         return " ".join(f"{self.top}/{name}" for name in clocked) or "* %n"
 
@@ -161,10 +177,25 @@ class Netlist:
             / f"{self.top}.v"
         )
 
-    def run(self, commands: Iterable[str], folder: Path) -> None:
-        shutil.copyfile(self.folder / "core.il", folder / "core.il")
-        run_yosys(["read_rtlil core.il", *commands], folder)
-        (folder / "core.il").unlink()
+    def run(self, commands: Iterable[str], folder: Path, one_clock: bool = False) -> None:
+        """With `one_clock`, each of `other_clocks` is cut out, and its connections become ports."""
+        if one_clock and self.other_clocks:
+            name, text = "core.json", json.dumps({"modules": {self.top: self._cut_module()}})
+        else:
+            name, text = "core.il", (self.folder / "core.il").read_text()
+        (folder / name).write_text(text)
+        run_yosys([f"{'read_json' if name == 'core.json' else 'read_rtlil'} {name}", *commands], folder)
+        (folder / name).unlink()
+
+    def _cut_module(self) -> dict[str, Any]:
+        cells, ports = dict(self._module["cells"]), dict(self._module["ports"])
+        for index, key in enumerate(sorted(self.other_clocks)):
+            for port, bits in cells.pop(self._names[key])["connections"].items():
+                ports[f"{CUT}{index}_{port}"] = {
+                    "direction": "input" if port == "Q" else "output",
+                    "bits": bits,
+                }
+        return self._module | {"cells": cells, "ports": ports}
 
 
 def _portable_names(cells: Mapping[str, Any]) -> dict[str, str]:
