@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from ledverif.flows.signoff import runs
+from ledverif.flows.signoff.code import code_coverage
 from ledverif.flows.signoff.mutation.campaign import mutation_score
 from ledverif.flows.signoff.mutation.trials import Server
 from ledverif.flows.signoff.requirements import trace_requirements
@@ -116,6 +117,12 @@ def test_a_failing_test_fails_its_requirement_and_the_soak(signoff_with):
     assert [item.state for item in requirements.items] == [State.MET, State.HOLE]
     assert not seeds.passed
     assert "--seed 2 -k fails" in seeds.items[0].detail
+
+
+def test_code_coverage_counts_what_a_test_reached(signoff_with):
+    lines, toggles = code_coverage(signoff_with("dims"))
+    assert 0 < lines.fraction < 1
+    assert 0 < toggles.fraction < 1
 
 
 class TestMutation:

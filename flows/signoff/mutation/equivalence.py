@@ -48,15 +48,8 @@ def _decide(
     netlist: Netlist, mutant: Mutant, reset: tuple[str, int], folder: Path, timeout: float
 ) -> Verdict:
     """The easiest claims first. Any of them proves equivalence, but only the exact one refutes it."""
-    if not find_spec("oxidd"):
-        raise InputError("oxidd is not installed; in ledverif's folder, run: pip install '.[synth]'")
-    from ledverif.flows.signoff.mutation.reach import can_rise
-
     for claim in _local_claims(netlist, mutant, folder):
-        top = max(mutant.bit, mutant.other_bit or 0)
-        if claim.up_to(top).let_go and can_rise(*miter(claim.up_to(top), *reset)) is False:
-            return Verdict.EQUIVALENT
-        parts = can_rise(*miter(claim, *reset))
+        parts = _visit_states(claim, mutant, reset) if claim.whole_cycles else None
         if parts is None:
             parts = _ask_abc(*miter(claim, *reset), folder, timeout)
         if parts is False:
@@ -64,6 +57,18 @@ def _decide(
     if parts:
         parts = _ask_abc(*miter(claim.exact(), *reset), folder, timeout)
     return {False: Verdict.EQUIVALENT, True: Verdict.DIFFERENT, None: Verdict.UNDECIDED}[parts]
+
+
+def _visit_states(claim: Claim, mutant: Mutant, reset: tuple[str, int]) -> bool | None:
+    """Whether the claim fails, if decision diagrams can tell. With clocks as inputs they seldom can."""
+    if not find_spec("oxidd"):
+        raise InputError("oxidd is not installed; in ledverif's folder, run: pip install '.[synth]'")
+    from ledverif.flows.signoff.mutation.reach import can_rise
+
+    low_bits = claim.up_to(max(mutant.bit, mutant.other_bit or 0))
+    if low_bits.let_go and can_rise(*miter(low_bits, *reset)) is False:
+        return False
+    return can_rise(*miter(claim, *reset))
 
 
 def _local_claims(netlist: Netlist, mutant: Mutant, folder: Path) -> Iterator[Claim]:

@@ -195,7 +195,7 @@ class Netlist:
                     "direction": "input" if port == "Q" else "output",
                     "bits": bits,
                 }
-        return self._module | {"cells": cells, "ports": ports}
+        return {**self._module, "cells": cells, "ports": ports}
 
 
 def _portable_names(cells: Mapping[str, Any]) -> dict[str, str]:

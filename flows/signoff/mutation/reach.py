@@ -13,10 +13,10 @@ from ledverif.flows.signoff.mutation.aig import Aig
 
 _MOST_NODES = 200_000
 """In any one diagram."""
-_MOST_WORK = 4_000_000
+_MOST_WORK = 6_000_000
 """Nodes, summed over the diagrams that are made."""
 _MOST_STEPS = 20_000
-_ROOM = 1 << 24
+_ROOM = 1 << 23
 
 
 class _TooHardError(Exception):
@@ -36,7 +36,7 @@ class _Machine:
 
     def __init__(self, graph: Aig, output: int) -> None:
         self._graph, self._output = graph, output
-        self._manager = BDDManager(_ROOM, 1 << 18, 1)
+        self._manager = BDDManager(_ROOM, 1 << 20, 1)
         self._cone = graph.cone(output)
         self._variables = {
             node: self._manager.add_vars(2 if node in graph.latches else 1)
@@ -67,7 +67,7 @@ class _Machine:
     def _step_and_bad_states(self) -> tuple[BDDFunction, BDDFunction]:
         graph, manager = self._graph, self._manager
         values = {node: manager.var(own[0]) for node, own in self._variables.items()}
-        inputs = self._all(level for node, level in values.items() if node not in graph.latches)
+        inputs = [level for node, level in values.items() if node not in graph.latches]
         values[Aig.FALSE] = manager.false()
 
         def value(literal: int) -> BDDFunction:
@@ -80,7 +80,11 @@ class _Machine:
             value(graph.latches[latch]).equiv(manager.var(self._variables[latch][1]))
             for latch in self._latches
         )
-        return self._counted(step.exists(inputs)), value(self._output).exists(inputs)
+        bad = value(self._output)
+        # One at a time, since the work is counted only between operations.
+        for level in reversed(inputs):
+            step, bad = self._counted(step.exists(level)), self._counted(bad.exists(level))
+        return step, bad
 
     def _all(self, terms: Iterable[BDDFunction]) -> BDDFunction:
         lowest_first = reversed(list(terms))
