@@ -112,7 +112,8 @@ endmodule
     ("start", "bit", "proved"),
     [
         ("20'hf_0005", 3, True),  # it counts in another order, but for as long
-        ("20'h0_0105", 9, False),
+        ("20'h0_0105", 9, True),  # the bit flips on every cycle, and is 0 when the others run out
+        ("20'h0_0104", 9, False),  # and here it is 1
         ("20'hf_0005", 19, False),  # the two part only after half a million cycles
     ],
 )
