@@ -93,9 +93,9 @@ def fixed_current() -> Window:
 
 
 def overcurrent() -> Window:
-    """Each channel in turn meets a fault that passes, and then one that outlasts every check.
+    """Each channel in turn meets two faults that pass, and then one that outlasts every check.
 
-    LEDR2 is spared the first: only a first fault's number of checks is stated.
+    LEDR2 is spared the first two: only a first fault's number of checks is stated.
     """
     host = SciHost(DRSET=0)
     host.drive(OVERLOAD=_EVERY_OVERLOAD)
@@ -103,13 +103,15 @@ def overcurrent() -> Window:
     host.drive(OVERLOAD=0)
     host.wait(MS)
     host.light_up()
-    for channels, lasting, rest in ((8, 10 * MS, 670 * MS), (9, 1000 * MS, 370 * MS)):
+    # The second comes just after the slowest chip's check, and the third once that chip has proved sound.
+    for channels, lasting, until_next in ((8, 40, 345), (8, 40, 665), (9, 1033, 1403)):
+        start = host.now
         for bit in range(channels):
             host.drive(OVERLOAD=(2 << bit) - 1)
             host.wait()
-        host.wait(lasting)
+        host.wait(start + lasting * MS - host.now)
         host.drive(OVERLOAD=0)
-        host.wait(rest)
+        host.wait((until_next - lasting) * MS)
     host.reboot()
     host.show()
     return host.finish()
