@@ -61,7 +61,10 @@ class Channel:
     def lateness(self, commands: Times) -> tuple[int, int]:
         """The change that took longest to show, if any was late but then showed unprompted, and how long."""
         worst, sights = (0, 0), self.sights
-        for stretch in np.unique(sights.stretch[sights.wrong & (sights.stretch > 0)]):
+        # A channel that trips when it must not also lights late, and that is no slow answer.
+        suspect = self._due.grounds.at(sights.end - 1) & grounds_of(r.TRIP_DARK, r.TRIP_MODE, r.TRIP_ALONE)
+        tripped = sights.stretch[sights.wrong & (suspect != 0)]
+        for stretch in np.setdiff1d(sights.stretch[sights.wrong & (sights.stretch > 0)], tripped):
             own = sights[sights.stretch == stretch]
             right = int(own.wrong.argmin())
             changed = self._changes[stretch : stretch + 1]

@@ -57,17 +57,18 @@ class _Guard:
             self._last_trip = None
         # The fault is followed for as long as nothing else would change the light.
         lit_from = start if due.levels.at(start) else self._next(due.levels.times, start)
-        watch = min(self._next(due.levels.times, lit_from), self._next(self.overload.rises(), start), reboot)
+        horizon = min(self._next(due.levels.times, lit_from), reboot)
+        watch = min(self._next(self.overload.rises(), start), horizon)
         sure = due.levels.at(lit_from) >= _SURELY_SENSED and not due.grounds.at(lit_from) & OPEN
         relit = None
         if sure and mode == Trace.constant(0) and min(end, watch) - lit_from > 2 * self._pace.grace:
-            relit = self._judge_fault(lit_from, min(end, watch), watch)
+            relit = self._judge_fault(lit_from, min(end, watch), watch, horizon)
         self._followed_to = reboot if relit is None else relit
         due = due.during(start, self._followed_to, Level())
         return due if relit is None else due.testing(relit, watch, r.TRIP_RECOVERY)
 
-    def _judge_fault(self, start: int, end: int, watch: int) -> int | None:
-        """Returns when the channel lit again for good, if it did."""
+    def _judge_fault(self, start: int, end: int, watch: int, horizon: int) -> int | None:
+        """Returns when the channel lit again, if it did by `watch`. Its level is steady up to `horizon`."""
         grace, ledger = self._pace.grace, self._ledger
         firsts, lasts = self._bursts(start, watch)
         if not len(firsts) or firsts[0] > start + grace:
@@ -92,7 +93,11 @@ class _Guard:
         if earlier is None or start - earlier > 2 * _LATEST:
             # A chip may check without lighting the channel. Then the count is only as sure as the 0.3 s.
             failed = (end - self._last_trip) // RETRY if unlit_checks else tripped - 1
-            overdue = watch - max(self._last_trip, end * unlit_checks) > 1.05 * waits.max(initial=_LATEST)
+            since = max(self._last_trip, end * unlit_checks)
+            dark_to = min(self._next(self._lit.rises(), self._last_trip), horizon)
+            # The 0.3 s is only typical, so a chip that has not shown its own gets twice that to recover.
+            patience = 1.05 * waits.max(initial=_LATEST) * (1 if len(waits) or failed >= RETRIES else 2)
+            overdue = watch - since > _LATEST and dark_to == horizon and horizon - since > patience
             self._judge_outcome(
                 failed, relit, overdue=overdue, again=earlier is not None, sure=not unlit_checks
             )
