@@ -49,6 +49,9 @@ _CONSTRUCTS = {
     "subscript": "an array",
     "&": "a background job",
 }
+_INERT = r"(?:date|uname|hostname|whoami|pwd|basename|dirname)\b(?:[^$`;&|<>()\n]|\$\w)*"
+_ONLY_TEXT = re.compile(rf"\s*(?:\$\({_INERT}\)|`{_INERT}`|\$\(\((?!.*(?:\+\+|--))[\w$ +*/%-]*\)\))")
+"""Substitutions that change nothing, and so may stand in what is only printed."""
 _PARAMETER = re.compile(r"(\s*)\$(?:(\w+|\W)|\{(\w+)(?:(:?)-([\w./ -]*))?\})", re.ASCII)
 
 
@@ -80,6 +83,8 @@ def split_commands(code: str, variables: Variables) -> list[Words] | None:
     unseen = [root]
     while unseen:
         node = unseen.pop()
+        if _is_only_printed(node):
+            continue
         if node.type in _CONSTRUCTS:
             raise _needs_shell(_CONSTRUCTS[node.type])
         unseen += reversed(node.children)
@@ -89,6 +94,17 @@ def split_commands(code: str, variables: Variables) -> list[Words] | None:
     except RecursionError:
         raise _needs_shell("so deep a nesting") from None
     return walk.commands
+
+
+def _is_only_printed(node: Node) -> bool:
+    if node.type not in ("command_substitution", "arithmetic_expansion"):
+        return False
+    command = node.parent
+    while command and command.type in ("string", "concatenation"):
+        command = command.parent
+    name = command.child_by_field_name("name") if command and command.type == "command" else None
+    program, text = (((each and each.text) or b"").decode(errors="replace") for each in (name, node))
+    return program.lower() in PRINTERS and bool(_ONLY_TEXT.fullmatch(text))
 
 
 def _needs_shell(what: str) -> NeedsShellError:
@@ -212,6 +228,8 @@ class _Walk:
             if quoted:
                 return f'"{shlex.quote(value)}"'
             return shlex.quote(value) if whole else re.sub(r"\S+", lambda word: shlex.quote(word[0]), value)
+        if lenient and _is_only_printed(node):
+            return ""
         if node.type == "ansi_c_string":
             if not lenient:
                 raise _needs_shell(quote(self._text(node)))

@@ -16,6 +16,7 @@ SET = "i2cset -y 1 0x30 3"
     [
         f'echo "#1; it\'s \\"on\\""; {SET} 1 # a \\\n{SET} 2',
         f"echo a#b \\# && {SET} '1' &&\n  {SET} \"2\"",
+        f'echo "at $(date +%T), on `uname -n`: $((1 + 2))"; {SET} 1; echo $(basename $0); {SET} 2',
         f'echo "two\n{SET} 9\nlines"\n{SET} 1; {SET} 2',
         f'SET="{SET}"\n$SET 1\n${{SET}} 2',
         f'a=1 A=2\n{SET} $a\n{SET} "$A"',
@@ -47,6 +48,8 @@ def test_a_script_does_what_a_shell_would(played, script):
         (f"i2cget -y 1 0x30 | grep 0x00 && {SET} 1", "a branch needs a real shell"),
         ("false || exit", "a branch needs a real shell"),
         (f"on() {{\n{SET} 1\n}}", "a function needs a real shell"),
+        ('echo "$(date; i2cget -y 1 0x30)"', "a command substitution needs a real shell"),
+        ("i2cset -y 1 0x30 3 $(date +%S)", "a command substitution needs a real shell"),
         ('echo "$(i2cget -y 1 0x30)"', "a command substitution needs a real shell"),
         ("v=`i2cget -y 1 0x30`", "a command substitution needs a real shell"),
         (f"{SET} $((1 + 1))", "arithmetic needs a real shell"),
