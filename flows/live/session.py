@@ -6,7 +6,6 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib.util import find_spec
 from pathlib import Path
 
 from ledverif.flows.live.bus import LiveBus
@@ -14,35 +13,21 @@ from ledverif.flows.live.players import player_for
 from ledverif.flows.playback import run_on_model
 from ledverif.flows.readers.settings import parse_settings
 from ledverif.flows.readers.wiring import Wiring
-from ledverif.flows.reports.outputs import check_targets, publish
-from ledverif.flows.reports.reporter import BUS_LOG, EDGES, Report, Request
+from ledverif.flows.reports.run_files import RunFiles, add_run_arguments, verdict
 from ledverif.flows.stimulus import Stimulus, speaks_i2c
 from ledverif.models.chips import CORES, find_chip
 from ledverif.models.errors import InputError
 from ledverif.scoreboards.checker import MismatchError
 
-_PLOT = "plot"
-
 
 def add_session_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--chip", required=True, help="one with an I²C bus")
-    parser.add_argument(
-        "--sim",
-        choices=["verilator", "icarus", "model"],
-        default="verilator",
-        help="model needs no simulator, and compares nothing (default: verilator)",
-    )
+    add_run_arguments(parser)
     for option, form, meaning in (
         ("--tie", "PIN=0|1", "strap an input, as in ADSEL1=1"),
         ("--set", "NAME=VALUE", "a part around the chip, or its clock, as in clk_hz=24MHz"),
     ):
         parser.add_argument(option, action="append", default=[], metavar=form, help=meaning)
-    for option, form, meaning in (
-        ("--edges", "OUT.csv", "write every change of every current"),
-        ("--plot", "OUT.png", "draw current against time (or .svg, .pdf)"),
-        ("--bus-log", "OUT.txt", "write the bus traffic, as a script to replay"),
-    ):
-        parser.add_argument(option, type=Path, metavar=form, help=meaning)
 
 
 class Session:
@@ -51,10 +36,7 @@ class Session:
     def __init__(self, args: argparse.Namespace, inputs: Sequence[Path]) -> None:
         self.board = _board(args)
         self._args = args
-        wanted = {"--edges": args.edges, "--bus-log": args.bus_log, "--plot": args.plot}
-        for source in inputs or [Path(__file__)]:
-            check_targets(source, {option: path for option, path in wanted.items() if path})
-        self._plot_format = _plot_format(args.plot) if args.plot else ""
+        self._files = RunFiles(args, inputs)
 
     def run(self, title: str, software: Callable[[LiveBus], bool]) -> int:
         """`software` uses the bus, and says whether it succeeded. Gives the exit status."""
@@ -69,27 +51,13 @@ class Session:
             except MismatchError as error:
                 print(error, file=sys.stderr)
                 return 1
-            report = self._write_files(played, title, folder)
+            # A plot needs the run's length from the start. So the model, which the RTL equalled, replays it.
+            report = run_on_model(played, self._files.request(folder), lambda time: None)
+            self._files.publish(report, f"{played.chip_name.upper()}: {title}", folder)
 
-        compared = f"RTL and model agree on every cycle ({simulator}, {edges:,} output edges)"
-        verdict = "the model ran alone" if simulator == "model" else compared
-        print(*report.findings.lines(), f"{played.chip_name}: {verdict}", sep="\n", file=sys.stderr)
+        last = f"{played.chip_name}: {verdict(simulator, edges)}"
+        print(*report.findings.lines(), last, sep="\n", file=sys.stderr)
         return int(not succeeded)
-
-    def _write_files(self, played: Stimulus, title: str, folder: Path) -> Report:
-        """A plot needs the run's length from the start. So the model, which the RTL equalled, replays it."""
-        args = self._args
-        request = Request(folder, edges=bool(args.edges), plot=bool(args.plot))
-        report = run_on_model(played, request, lambda time: None)
-        if report.envelopes:
-            from ledverif.flows.reports.plot import draw
-
-            title = f"{played.chip_name.upper()}: {title.encode(errors='replace').decode()}"
-            draw(report.envelopes, title, folder / _PLOT, self._plot_format)
-        for finished, target in ((EDGES, args.edges), (BUS_LOG, args.bus_log), (_PLOT, args.plot)):
-            if target:
-                publish(folder / finished, target)
-        return report
 
 
 def _board(args: argparse.Namespace) -> Stimulus:
@@ -102,14 +70,6 @@ def _board(args: argparse.Namespace) -> Stimulus:
     straps = [pin for pin in chip.inputs if pin.name not in ("SCL", "SDA")]
     ties = Wiring("", straps, ties=args.tie).inputs({}, chip.idle_levels(parts))
     return Stimulus(chip.name, ties, 0, parts, parameters)
-
-
-def _plot_format(path: Path) -> str:
-    if not find_spec("matplotlib"):
-        raise InputError("--plot needs matplotlib: pip install 'ledverif[plot]'")
-    if path.suffix.lower() not in ("", ".png", ".svg", ".pdf"):
-        raise InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
-    return path.suffix.lower()[1:] or "png"
 
 
 @contextmanager

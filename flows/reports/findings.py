@@ -13,8 +13,7 @@ from ledverif.models.chip import Transaction
 from ledverif.models.i2c.transfer import Message, Transfer, format_bytes
 from ledverif.models.units import NS, S, format_time
 from ledverif.models.warning import ChipWarning
-
-DIFFERENT_ANSWERS = ("ack-differs", "read-differs")
+from ledverif.scoreboards.answers import different_answer
 
 
 @dataclass
@@ -88,33 +87,13 @@ class I2cLog:
             self._findings.to_this_chip += 1
             if message.acked and message.read and message.data:
                 print(format_bytes(message.data), file=self._reads)
-            if recorded and index < len(recorded.messages):
-                self._compare(transfer, message, recorded.messages[index])
+            theirs = recorded.messages[index : index + 1] if recorded else ()
+            if theirs and (difference := different_answer(message, theirs[0])):
+                self._warn(transfer, message, *difference)
 
     def finish(self, end: int) -> None:
         self._write_answers_before(end + 1)
         self._sleep_until(end // NS * NS)
-
-    def _compare(self, transfer: Transfer, ours: Message, theirs: Message) -> None:
-        place = f"0x{ours.address:02x}"
-        if ours.acked != theirs.acked or ours.refused != theirs.refused:
-            what = f"a byte written to {place}" if ours.acked == theirs.acked else f"the address {place}"
-            if (ours.acked, -ours.refused) > (theirs.acked, -theirs.refused):
-                self._warn(
-                    transfer, ours, "ack-differs", f"this chip ACKs {what}, and the recording has no ACK"
-                )
-            else:
-                self._warn(
-                    transfer, ours, "ack-differs", f"this chip does not ACK {what}, and the recording does"
-                )
-        elif ours.read and ours.acked:
-            for index, (our, their) in enumerate(zip(ours.data, theirs.data, strict=False)):
-                if our != their:
-                    detail = f"this chip gives 0x{our:02x}, and the recording has 0x{their:02x}"
-                    self._warn(
-                        transfer, ours, "read-differs", f"in byte {index + 1} read from {place}, {detail}"
-                    )
-                    break
 
     def _warn(self, transfer: Transfer, message: Message, rule: str, detail: str) -> None:
         chip = self._stimulus.name_at(message.address, transfer.time) or self._stimulus.chip_name

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ledverif.flows.commands.replay import command
+from ledverif.flows.reports import run_files
 from ledverif.flows.reports.envelope import Envelope
 from ledverif.models.trace import Trace
 from ledverif.models.units import US, S
@@ -72,6 +72,6 @@ def test_the_mean_follows_a_fade_without_ripple_however_it_is_fed():
 
 
 def test_without_matplotlib_the_message_says_what_to_install(ledverif, monkeypatch, tmp_path):
-    monkeypatch.setattr(command, "find_spec", lambda name: None)
+    monkeypatch.setattr(run_files, "find_spec", lambda name: None)
     done = ledverif("replay", "script", "--chip", "an30259a", "--plot", tmp_path / "out.png")
     assert (done.status, done.err) == (2, "ledverif: --plot needs matplotlib: pip install 'ledverif[plot]'\n")

@@ -97,7 +97,9 @@ def test_a_mismatch_exits_with_1_and_writes_nothing(ledverif, tmp_path, monkeypa
     edges.write_text("from before")
     done = ledverif("replay", tmp_path / "script", "--chip", "an30259a", "--sim", "icarus", "--edges", edges)
     assert done.status == 1
-    assert re.search(r"differ at cycle \d+, .*\n  LED2: expected 0, got 1\nlast on the bus:", done.err)
+    assert re.search(
+        r"differ at cycle \d+, .*\n  LED2: expected 0, got 1: .*\n(  .*\n){3}last on the bus:", done.err
+    )
     assert edges.read_text() == "from before"
 
 

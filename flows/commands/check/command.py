@@ -11,7 +11,6 @@ from ledverif.flows.playback import run_on_model
 from ledverif.flows.readers import Recording
 from ledverif.flows.readers.text import UNITS, quote
 from ledverif.flows.readers.wiring import Wiring
-from ledverif.flows.reports.findings import DIFFERENT_ANSWERS
 from ledverif.flows.reports.progress import progress_bar
 from ledverif.flows.reports.reporter import Request
 from ledverif.flows.stimulus import add_input_arguments, describe, load
@@ -19,6 +18,7 @@ from ledverif.models.chip import Chip
 from ledverif.models.errors import InputError
 from ledverif.models.trace import UNKNOWN, Trace
 from ledverif.models.units import US
+from ledverif.scoreboards.answers import DIFFERENT_ANSWERS
 from ledverif.scoreboards.fit.capture import Capture, Probe
 from ledverif.scoreboards.fit.search import fit
 
