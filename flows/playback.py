@@ -21,14 +21,14 @@ _CLOCK_PHASE = 0.5
 
 
 def checkers_for(stimulus: Stimulus) -> list[Checker]:
-    """One a chip. All the host's pins reach the first, so the others have no timing to check."""
+    """One a chip."""
     chip, names = stimulus.chip, list(stimulus.chips())
-    rules = chip.rules + (chip.chain.rules if chip.chain and len(names) > 1 else ())
     return [
         Checker(
-            replace(chip, rules=() if index else rules),
+            replace(chip, rules=chip.chain.rules_at(index, len(names), chip.rules)) if chip.chain else chip,
             chip.setup(stimulus.parameters, clock_phase=_CLOCK_PHASE, name=name),
             stimulus.slack,
+            stimulus.parts,
         )
         for index, name in enumerate(names)
     ]
@@ -78,6 +78,7 @@ def run_on_rtl(stimulus: Stimulus, request: Request, progress: Progress, simulat
 
 async def play(tb: Bench, stimulus: Stimulus, request: Request) -> Report:
     """Runs in the simulator, from time 0."""
+    tb.parts.update(stimulus.parts)
     tb.check()
     tb.on_warning = lambda warning: None  # type: ignore[method-assign]  # They are reported, not failed on.
     with Reporter(stimulus, request) as reporter:

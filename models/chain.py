@@ -33,6 +33,12 @@ class Chain:
     """The pins as the host sees them, from each chip's. None in a cascade, where each gets its own data."""
     rules: tuple[Rule, ...] = ()
     """The further timing rules for the host of two chips or more."""
+    link_rules: tuple[Rule, ...] = ()
+    """The timing rules for each chip after the first, on the inputs that the one before it drives."""
+
+    def rules_at(self, index: int, count: int, own: tuple[Rule, ...]) -> tuple[Rule, ...]:
+        """For chip `index` of `count`. The host's pins reach them all, so are checked at the first alone."""
+        return self.link_rules if index else own + self.rules * (count > 1)
 
 
 class ChainLoop:

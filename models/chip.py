@@ -86,6 +86,13 @@ class Decoder(Protocol):
         """The transactions that end in this window, which holds inputs and outputs."""
 
 
+class Watcher(Protocol):
+    """Holds what a chip does with its parts, such as the current that it sinks, to the datasheet's limits."""
+
+    def feed(self, pins: Window, parts: Parts) -> list[ChipWarning]:
+        """The warnings of this window, which holds inputs and outputs."""
+
+
 @dataclass(frozen=True)
 class Chip:
     """A chip's pins, model and rules. Each `ledverif.models.<core>` package has one, called `CHIP`."""
@@ -126,6 +133,10 @@ class Chip:
     """From the end of reset until the chip takes commands. Time 0 is when this has passed."""
     chain: Chain | None = None
     """How several are wired together, if they can be."""
+    latency_ranges: Mapping[str, range] = field(default_factory=dict)
+    """What `--latency` may declare, at the default parameters."""
+    watcher: Callable[[str], Watcher] | None = None
+    """Makes one for the chip of this name, if some limits need both its pins and its parts."""
 
     @property
     def power_on(self) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ledverif.models.chip import Chip, Setup, Transaction
+from ledverif.models.chip import Chip, Parts, Setup, Transaction
 from ledverif.models.trace import UNKNOWN, Trace
 from ledverif.models.units import format_time
 from ledverif.models.warning import ChipWarning
@@ -33,7 +33,7 @@ class Checked:
 class Checker:
     """Takes one chip's windows from `Chip.power_on`, and checks them from the end of power-up's reset."""
 
-    def __init__(self, chip: Chip, setup: Setup, slack: int = 0) -> None:
+    def __init__(self, chip: Chip, setup: Setup, slack: int = 0, parts: Parts | None = None) -> None:
         self.chip = chip
         self.setup = setup
         self.model = chip.model(setup)
@@ -42,6 +42,8 @@ class Checker:
         self.compared_edges = 0
         self.before_comparing: Callable[[Window, Window], None] = lambda expected, actual: None
         self._timing = TimingChecker(setup.name, chip.rules, slack)
+        self._parts = chip.parts if parts is None else parts
+        self._watcher = chip.watcher(setup.name) if chip.watcher else None
         self._recent: deque[Transaction] = deque(maxlen=5)
 
     def feed(self, pins: Window) -> Checked:
@@ -68,7 +70,8 @@ class Checker:
             self.compared_edges += sum(len(expected[pin.name]) for pin in self.chip.outputs)
         self._recent.extend(transactions[-5:])
 
-        warnings = sorted(self.model.warnings + self._timing.feed(passed))
+        watched = self._watcher.feed(passed, self._parts) if self._watcher else []
+        warnings = sorted(self.model.warnings + self._timing.feed(passed) + watched)
         self.model.warnings.clear()
         return Checked(passed, transactions, warnings)
 

@@ -65,7 +65,7 @@ class Bench(Pins):
             )
             for index, (scale, phase) in enumerate(self._oscillators())
         ]
-        self.checkers = [Checker(self.chip, setup, case.slack) for setup in self.setups]
+        self.checkers = [Checker(self.chip, setup, case.slack, self.parts) for setup in self.setups]
         self.monitors = [PinMonitor(self, setup.name) for setup in self.setups]
         self.drivers: list[BenchDriver] = []
         self.listeners: list[Callable[[int, Checked], None]] = []

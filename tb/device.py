@@ -63,7 +63,7 @@ class Device:
         inputs = {pin: signal for pin, signal in wired.items() if pin in chip.inputs}
         levels = {pin.name: Trace.constant(_level(pin, signal)) for pin, signal in inputs.items()}
         setup = chip.setup(parameters)
-        self._checker = Checker(chip, setup)
+        self._checker = Checker(chip, setup, parts=self._parts)
         self._board = ClosedLoop(chip, setup, self._parts, driven=set(levels))
         self._checked = Window(chip.power_on, 0, powered_up(chip, levels, self._parts))
         self._commit(self._checked)

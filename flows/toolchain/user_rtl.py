@@ -58,6 +58,8 @@ def latency_changes(declarations: Sequence[str], chip: Chip) -> dict[str, int]:
             raise InputError(
                 f"--latency {text}: expected a number of clock cycles, as in {name}={ours[name]}"
             )
+        if (allowed := chip.latency_ranges.get(name)) and int(cycles) not in allowed:
+            raise InputError(f"--latency {text}: {name} must be {allowed[0]} to {allowed[-1]}")
         changes[name] = int(cycles) - ours[name]
     return changes
 
