@@ -71,6 +71,20 @@ class Model(Protocol):
         """Every output over the window, given every input over it."""
 
 
+class Responder(Protocol):
+    """Gives some of a model's outputs while its inputs are still arriving, an edge at a time."""
+
+    outputs: tuple[str, ...]
+    due: int
+    """When to ask for `levels` next, or `NEVER`. No output changes before then. Both methods move it."""
+
+    def change(self, pin: str, time: int, level: int) -> None:
+        """An input changes. Times never go back."""
+
+    def levels(self, now: int) -> Mapping[str, int]:
+        """The outputs as they are on the pins now, after their delays. It may be asked at any time."""
+
+
 class Transaction(Protocol):
     """Something decoded from a bus. Its `str` is one line for a log."""
 
@@ -137,6 +151,8 @@ class Chip:
     """What `--latency` may declare, at the default parameters."""
     watcher: Callable[[str], Watcher] | None = None
     """Makes one for the chip of this name, if some limits need both its pins and its parts."""
+    responder: Callable[[Setup, Mapping[str, int]], Responder] | None = None
+    """Answers the bus for a live device, faster than the model can. It is given each input's first level."""
 
     @property
     def power_on(self) -> int:

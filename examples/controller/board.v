@@ -10,12 +10,17 @@ module board (
     output wire       nack,
     output wire [7:0] readback,
     output wire       scl,
-    output wire       sda,
     input  wire       chip_pulls_sda
 );
 
+  // A chip with `inout=True` pulls this net itself, which Verilator allows only on one marked so.
+  wire sda  /*verilator forceable*/;
   wire controller_sda;
-  assign sda = controller_sda && !chip_pulls_sda;
+  pullup (sda);
+  assign sda = controller_sda ? 1'bz : 1'b0;
+
+  // The other way, for any simulator: the chip drives its SDA_OE onto this input.
+  assign sda = chip_pulls_sda ? 1'b0 : 1'bz;
 
   status_led u_controller (
       .clk_i       (clk),

@@ -4,6 +4,7 @@ from ledverif.models.an30259.chain import CHAIN
 from ledverif.models.an30259.lights import TRUE_TIME, currents
 from ledverif.models.an30259.model import PinModel
 from ledverif.models.an30259.registers import CHANNELS
+from ledverif.models.an30259.responder import BusResponder
 from ledverif.models.an30259.sketch import An30259
 from ledverif.models.chip import Chip, Pin
 from ledverif.models.i2c.decoder import I2cDecoder
@@ -33,6 +34,7 @@ CHIP = Chip(
     ),
     reset="POR_N",
     model=PinModel,
+    responder=BusResponder,
     chain=CHAIN,
     decoder=I2cDecoder,
     channels=CHANNELS,

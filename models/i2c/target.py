@@ -111,6 +111,14 @@ class I2cTarget:
                 self._pull(cycle, self._on_fall(cycle))
         self._follow_sda(end)
 
+    def quiet_falls(self) -> int:
+        """How many falls of SCL, from where `run` has stopped, are sure to leave `sda_oe` as it is."""
+        if self._pulling or self._phase is _Phase.READ:
+            return 0
+        if self._phase is _Phase.IDLE:
+            return 8
+        return max(7 + self._scl_high - self._clocks, 0)
+
     def set_reset(self, cycle: int, active: bool) -> None:
         """Enter or leave reset on this cycle, which is where `run` has stopped."""
         self._in_reset = active

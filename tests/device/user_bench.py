@@ -4,7 +4,8 @@ import cocotb
 import pytest
 from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import RisingEdge, Timer
+from cocotb.triggers import ReadOnly, RisingEdge, Timer
+from cocotbext.i2c import I2cMaster
 
 from ledverif.models.units import MS, US
 from ledverif.tb.device import attach
@@ -111,12 +112,110 @@ async def an_output_changes_with_no_input_to_prompt_it(dut):
 
 
 @cocotb.test
-async def wrong_wiring_is_named(dut):
-    for wiring, message in [
-        ({"SCK": dut.clk}, "no pin SCK; it has POR_N, SCL"),
-        ({"SCL": dut.bus}, "SCL has 1 bits"),
-        ({"ADSEL1": 2}, "cannot be tied to 2"),
-        ({"parts": {"rset": 1}}, "no part rset"),
+async def wrong_wiring_is_named_with_the_choices(dut):
+    i2c = {"SCL": dut.scl, "SDA": dut.sda}
+    sci = {"SCK": dut.clk, "CSB": dut.select, "TxD": dut.data}
+    for chip, wiring, message in [
+        ("an30259a", {"SCK": dut.clk}, "no pin SCK; it has POR_N, SCL, SDA"),
+        ("ap4202", {"MOSI": dut.clk}, "no pin MOSI; it has POR_N, SCK or CLK, CSB or LAT"),
+        ("an30259a", {"SCL": dut.bus}, "SCL has 1 bit, and .*bus.* has 8; .* of 8 bits: LED1CC, LED2CC"),
+        ("an30259a", {"ADSEL1": 2}, "cannot be tied to 2; it takes a signal of 1 bit, or 0 or 1"),
+        ("an30259a", {"IMAX": 1}, "cannot be tied to 1; it takes a signal of 2 bits$"),
+        ("an30259a", {"SCL": "scl"}, "cannot be connected to 'scl'; it takes a signal"),
+        ("an30259a", {"SCL": dut.scl.value}, "cannot be connected to Logic"),
+        ("an30259a", {"SCL": dut}, "cannot be connected to"),
+        ("an30259a", {"parts": {"rset": 1}}, "no part rset; it has"),
+        ("an30259a", {"SCL": dut.scl}, "missing SDA; .* each of SCL, SDA$"),
+        ("sm8135b", {}, "missing EN;"),
+        ("ap4202", {"CLK": dut.clk, "SI": dut.data}, "missing CSB or LAT;"),
+        ("ap4202", {**sci, "CLK": dut.clk}, "SCK or CLK is one pin, and is given twice"),
+        ("tb62718af", {"PI_CLK": dut.clk}, "missing PI_DATA;"),
+        ("tb62718af", {"BLANK": dut.blank}, "missing its bus; .* SI_CLK, SI_DATA; or of PI_CLK, PI_DATA"),
+        ("ap4202", {**sci, "inout": True}, "has none; its outputs are RxD or SO, RxD_OE"),
+        ("an30259a", {**i2c, "SDA_OE": dut.out, "inout": True}, "leave SDA_OE out"),
+        ("an30259a", {**i2c, "SDA": 1, "inout": True}, "SDA a net"),
     ]:
         with pytest.raises(ValueError, match=message):
-            attach("an30259a", **wiring)
+            attach(chip, **wiring)
+
+
+def controller(dut):
+    return I2cMaster(dut.sda, dut.sda_out, dut.scl, dut.scl_out)
+
+
+@cocotb.test
+async def a_test_may_end_while_the_chip_pulls_the_net(dut):
+    host = controller(dut)
+    attach("an30259a", SCL=dut.scl, SDA=dut.sda, inout=True)
+    await Timer(5, "us")
+    await host.send_start()
+    for bit in bits(0x61):
+        await host.send_bit(bit)
+    await ReadOnly()
+    assert (dut.sda_out.value, dut.sda.value) == (1, 0)
+
+
+@cocotb.test
+async def the_chip_answers_on_a_net_with_a_pull_up(dut):
+    host = controller(dut)
+    await Timer(5, "us")
+    assert dut.sda.value == 1
+    attach("an30259a", SCL=dut.scl, SDA=dut.sda, inout=True)
+    await host.write(0x30, [0x83, 0x5A, 0xC3])
+    await host.write(0x30, [0x83])
+    assert await host.read(0x30, 2) == bytes([0x5A, 0xC3])
+    await host.send_stop()
+    assert dut.sda.value == 1
+
+
+@cocotb.test
+async def with_no_way_to_pull_the_chip_only_listens(dut):
+    host = controller(dut)
+    chip = attach("an30259a", SCL=dut.scl, SDA=dut.sda)
+    await Timer(5, "us")
+    assert await host.read(0x30, 1) == bytes([0xFF])
+    await host.send_stop()
+    assert [str(transfer) for transfer in chip.transactions] == ["r1@0x30  # reads: 0x00"]
+
+
+async def dim_too_fast(dut, **options):
+    dut.enable.value = 1
+    await Timer(1, "us")
+    chip = attach("sm8135b", EN=dut.enable, fail_on_warning=True, **options)
+    await Timer(2, "ms")
+    await pulse(dut.enable, 0, 2000)
+    return chip
+
+
+WARNED = [pytest.RaisesExc(AssertionError, match="sm8135b: tENL: EN low time is 2 µs")]
+
+
+@cocotb.test(expect_error=WARNED)
+async def a_warning_fails_a_test_that_never_asks(dut):
+    await dim_too_fast(dut, allow_warnings=["tENH"])
+
+
+@cocotb.test(expect_error=WARNED)
+async def a_warning_fails_a_test_with_a_second_chip_that_ends_read_only(dut):
+    attach("sm8135b", EN=dut.enable, LEVEL=dut.level)
+    await dim_too_fast(dut)
+    await ReadOnly()
+
+
+@cocotb.test(expect_error=WARNED)
+async def a_warning_stops_a_long_test_early(dut):
+    await dim_too_fast(dut)
+    await Timer(10, "ms")
+    raise RuntimeError("the test ran on")
+
+
+@cocotb.test
+async def an_allowed_warning_fails_nothing(dut):
+    chip = await dim_too_fast(dut, allow_warnings="tENL")
+    assert [warning.rule for warning in chip.warnings] == ["tENL"]
+
+
+@cocotb.test
+async def a_part_out_of_range_fails_at_once(dut):
+    with pytest.raises(AssertionError, match="riset is 10 kΩ"):
+        attach("ap4202", SCK=0, CSB=1, TxD=0, parts={"riset": 10e3}, fail_on_warning=True)

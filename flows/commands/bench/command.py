@@ -5,17 +5,18 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ledverif.flows.bench.attach import benchmark_attach
 from ledverif.flows.bench.chip import benchmark_chip
 from ledverif.flows.bench.suite import benchmark_suite
 from ledverif.flows.commands.bench.readers import benchmark_readers
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.models.chips import find_chip, one_name_per_core
 
-PARTS = "chips", "suite", "readers"
+PARTS = "chips", "suite", "attach", "readers"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--chip", help="one chip (default: every core, the suite and the file readers)")
+    parser.add_argument("--chip", help="one chip (default: every core, and every other part)")
     parser.add_argument("--only", choices=PARTS, help="one part of the benchmark")
     parser.add_argument("--quick", action="store_true", help="only the ratio to the bare loop, for tuning")
 
@@ -29,7 +30,8 @@ def run(args: argparse.Namespace) -> int:
             results[chip.name] = benchmark_chip(chip, args.quick)
             print(chip.name, *_lines(results[chip.name]), sep="\n", flush=True)
         _write("bench.json", results)
-    for part, benchmark in (("suite", benchmark_suite), ("readers", benchmark_readers)):
+    others = {"suite": benchmark_suite, "attach": benchmark_attach, "readers": benchmark_readers}
+    for part, benchmark in others.items():
         if part in wanted:
             figures = benchmark()
             print(part, *_lines(figures), sep="\n")
