@@ -44,7 +44,8 @@ class Pin:
     follows: tuple[str, ...] = ()
     """The only inputs that can change this output's course, where a live device is faster for knowing."""
     delay: int = 0
-    """The real chip's output delay. A live device keeps it, for the next chip's hold time; RTL has none."""
+    """The real chip's output delay. A live device keeps it, for the next chip's hold time; RTL has none.
+    An output that has one must change only at edges of the inputs."""
     gated_clock: bool = False
     """This output may follow `clk_i`. Its trace has two bits, so that a running clock costs no edges:
     bit 0 is its level while `clk_i` is high, and changes as that rises; bit 1 is its level while low."""

@@ -13,15 +13,15 @@ from ledverif.flows.toolchain.simulate import cocotb_environment
 from ledverif.flows.toolchain.tools import icarus, run_tool
 from ledverif.models.chip import Chip
 from ledverif.models.chips import find_chip, one_name_per_core
-from ledverif.tb.device.traffic import Traffic, traffic_of
+from ledverif.tb.device.traffic import Traffic, has_traffic, traffic_of
 
 TURNS = 3
 LONGER = 10
 
 
 def benchmark_attach() -> dict[str, Any]:
-    """The figures for every core."""
-    chips = map(find_chip, one_name_per_core())
+    """The figures for every core that has traffic to play."""
+    chips = filter(has_traffic, map(find_chip, one_name_per_core()))
     return {chip.name: measure(chip, build_root() / "bench" / chip.name / "attach") for chip in chips}
 
 

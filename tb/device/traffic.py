@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from ledverif.models.chip import Chip
@@ -34,6 +35,10 @@ class Traffic:
     answer: str
     """The host reads this pin as its `clock` rises, to show that the device did its work."""
     rival: Rival | None = None
+
+
+def has_traffic(chip: Chip) -> bool:
+    return find_spec(f"ledverif.tb.{chip.core}.live_traffic") is not None
 
 
 def traffic_of(chip: Chip) -> Traffic:

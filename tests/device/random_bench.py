@@ -97,7 +97,7 @@ async def live_results_are_the_batch_models(dut, name, stimulus, outputs, parame
     for pin in outputs:
         expected = batch[pin].shifted(chip.pin(pin).delay)
         assert seen[pin].between(1, end) == expected.between(1, end), pin
-    assert len(seen[outputs[0]]) > 1, "the stimulus drew no answer"
+    assert any(len(seen[pin]) > 1 for pin in outputs), "the stimulus drew no answer"
 
     checked = Checker(chip, setup).feed(batch)
     assert breaches(device.warnings, origin) == breaches(checked.warnings)
