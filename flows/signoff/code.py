@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ledverif.flows.signoff.observers import OrderlyExit
 from ledverif.flows.signoff.runs import CaseFailedError, run_once
 from ledverif.flows.signoff.signoff import Signoff
 from ledverif.flows.signoff.waivers import LineWaiver, ToggleWaiver, read_waivers
@@ -53,7 +52,7 @@ def code_coverage(signoff: Signoff) -> list[Metric]:
             return run_once(  # type: ignore[no-any-return]
                 signoff,
                 build(design, "verilator"),
-                Job(signoff.chip.name, [case], signoff.settings.seed, observers=[OrderlyExit]),
+                Job(signoff.chip.name, [case], signoff.settings.seed),
                 lambda _, folder: read_coverage((folder / "coverage.dat").read_text()),
                 plusargs=[_FROM_ZEROS],
             )

@@ -1,6 +1,5 @@
 """Observers that run inside the simulator: functional coverage, and the files on which a result depends."""
 
-import atexit
 import os
 import sys
 import traceback
@@ -15,7 +14,6 @@ from ledverif.flows.toolchain.cache import build_root
 from ledverif.scoreboards.checker import Checked
 from ledverif.scoreboards.coverage import Coverage
 from ledverif.tb.bench import Bench
-from ledverif.tb.fork_server import _exit_at_once
 
 
 def coverage_of(core: str) -> type[Coverage] | None:
@@ -51,19 +49,6 @@ class Sampler:
 
     def result(self) -> Sampled:
         return Sampled(sum((chip.hits for chip in self._chips.values()), Counter()), self._error)
-
-
-class OrderlyExit:
-    """Lets a forked simulator run to its end, which is where Verilator writes its counters."""
-
-    def __init__(self, bench: Bench) -> None:
-        atexit.unregister(_exit_at_once)
-
-    def feed(self, chip: int, checked: Checked) -> None:
-        pass
-
-    def result(self) -> None:
-        pass
 
 
 class FilesRead:

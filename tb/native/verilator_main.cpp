@@ -7,6 +7,7 @@
 #include <map>
 #include <sstream>
 #include <string>
+#include <utility>
 
 #include "fork_server.h"
 #include "verilated.h"
@@ -184,13 +185,18 @@ static void load_design(const char *library) {
     design = reinterpret_cast<MakeDesign *>(dlsym(handle, "make_design"))(context);
 }
 
+// cocotb may end Python, and so a forked simulator, before the main loop has ended.
+static void finish_design() {
+    if (Design *ending = std::exchange(design, nullptr)) ending->final(), ending->write_files();
+}
+
 extern "C" {
 void vlog_startup_routines_bootstrap();
 
 void lv_python_wakes(int64_t) {}  // here Python goes first in any case
 
 // Spares a forked simulator the taking apart of Python, which costs more than a short test.
-void lv_exit() { std::fflush(nullptr), _exit(context->errorCount() ? 1 : 0); }
+void lv_exit() { finish_design(), std::fflush(nullptr), _exit(context->errorCount() ? 1 : 0); }
 }
 
 int main(int argc, char **argv) {
@@ -219,8 +225,7 @@ int main(int argc, char **argv) {
         call_value_callbacks();
     }
 
-    design->final();
-    design->write_files();
+    finish_design();
     VerilatedVpi::callCbs(cbEndOfSimulation);
     return context->errorCount() ? 1 : 0;
 }

@@ -72,3 +72,14 @@ run_bench("sm8135b", hang)
             return
         time.sleep(0.1)
     pytest.fail("the simulator or its server still runs")
+
+
+@pytest.mark.parametrize("simulator", SIMULATORS)
+def test_the_waves_reach_the_end_of_the_test(simulator):
+    async def wait(tb):
+        await tb.wait(20 * US)
+        return tb.now + tb.engine.origin, tb.clock.period
+
+    end, period = run_bench("sm8135b", wait, sim=simulator, waves="waves.vcd")
+    *_, last = (line for line in Path("waves.vcd").read_text().splitlines() if line.startswith("#"))
+    assert int(last[1:]) > end - period
