@@ -215,6 +215,12 @@ def _mode_reset(host: _Host) -> None:
     host.off()
 
 
+def _steady_light(host: _Host) -> None:
+    """A mode reset that finds the chip in ×1 already."""
+    host.on(_LIGHT + _SLOWEST_MODE_RESET)
+    host.off()
+
+
 def _mode_resets_all_the_way(host: _Host) -> None:
     """Resets that fail, with a steady flag and a flickering one, then those that lead down to ×1."""
     host.on()
@@ -277,6 +283,7 @@ SEQUENCES = (
     _sequence(_unused_pins),
     _sequence(_short_pulses),
     _sequence(_overheating),
+    _sequence(_steady_light),
     _sequence(_mode_reset),
     _sequence(_every_pulse_width, long=True),
     _sequence(_real_part, long=True, real=True),
