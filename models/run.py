@@ -6,6 +6,7 @@ import numpy as np
 
 from ledverif.models.chip import ChangingParts, Chip, Parts, Setup
 from ledverif.models.chips import find_chip
+from ledverif.models.limits import limit_warnings
 from ledverif.models.loop import ClosedLoop
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS
@@ -74,4 +75,6 @@ def run_model(
         inputs = dict(loop.feed(Window(chip.power_on, end, inputs)).pins)
     pieces = [model.advance(window) for window in windows(chip.power_on, end, inputs, chunk)]
     outputs = {pin.name: Trace.join([piece[pin.name] for piece in pieces]) for pin in chip.outputs}
-    return Window(chip.power_on, end, inputs | outputs), model.warnings
+    whole = Window(chip.power_on, end, inputs | outputs)
+    limits = limit_warnings(chip, setup.name, whole, {**chip.parts, **(parts or {})})
+    return whole, sorted(model.warnings + limits)

@@ -1,4 +1,4 @@
-"""A datasheet's timing table as data. `ledverif.scoreboards.timing` checks it."""
+"""A datasheet's timing table as data. `TimingChecker` checks it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

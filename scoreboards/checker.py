@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledverif.models.chip import Chip, Parts, Setup, Transaction
+from ledverif.models.timing_checker import TimingChecker
 from ledverif.models.trace import UNKNOWN, Trace
 from ledverif.models.units import format_time
 from ledverif.models.warning import ChipWarning
 from ledverif.models.window import Window
 from ledverif.scoreboards.compare import Difference, first_difference
 from ledverif.scoreboards.explain import explain
-from ledverif.scoreboards.timing import TimingChecker
 
 
 class MismatchError(AssertionError):

@@ -13,6 +13,7 @@ from cocotb.handle import HierarchyObject
 
 from ledverif.models.chips import find_chip
 from ledverif.models.clock import Clock
+from ledverif.models.limits import PartChecker
 from ledverif.models.trace import Trace
 from ledverif.models.units import S
 from ledverif.models.warning import ChipWarning
@@ -72,6 +73,7 @@ class Bench(Pins):
         """Each is called with a chip's number and every window of it that passes."""
         self.failure: Exception | None = None
         self.report_progress: Callable[[int], None] = lambda time: None
+        self._part_checker = PartChecker(self.chip, self.chip.name)
         self._allowed: set[str] = set()
         self._expected: dict[str, list[ChipWarning]] = {}
 
@@ -155,6 +157,7 @@ class Bench(Pins):
                     self.on_warning(warning)
                 for listener in self.listeners:
                     listener(index, checked)
+            self._check_parts()
         except Exception as error:
             # Kept so that a test cannot swallow it, and so that it is what a failed test reports.
             self.failure = error
@@ -168,6 +171,13 @@ class Bench(Pins):
             raise AssertionError("the test ended with stimulus still to play")
         if not all(checker.compared_time for checker in self.checkers) or self.now <= 0:
             raise AssertionError("nothing was compared: no time passed after power-up")
+
+    def _check_parts(self) -> None:
+        """A test chooses its parts, so their warnings are logged and can be expected, but fail nothing."""
+        for warning in self._part_checker.feed(self.now, self.parts):
+            cocotb.log.warning("%s", warning)
+            self._allowed.add(warning.rule)
+            self.on_warning(warning)
 
     def _require_expected(self, only: str | None = None) -> None:
         for rule, found in self._expected.items():

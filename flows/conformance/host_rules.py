@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from ledverif.flows.conformance.pads import whole_pins
 from ledverif.models.chip import Chip, Parts
+from ledverif.models.timing_checker import TimingChecker
 from ledverif.models.trace import Trace
 from ledverif.models.warning import ChipWarning
 from ledverif.models.window import Window
-from ledverif.scoreboards.timing import TimingChecker
 
 
 def timing_warnings(

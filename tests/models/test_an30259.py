@@ -265,7 +265,8 @@ def test_windows_may_be_cut_anywhere(seed, clock_hz):
     assert [
         pin.name for pin in CHIP.outputs if Trace.join([p[pin.name] for p in pieces]) != whole[pin.name]
     ] == []
-    assert model.warnings == warnings
+    timing = {rule.name for rule in CHIP.rules}
+    assert sorted(model.warnings) == [warning for warning in warnings if warning.rule not in timing]
 
 
 def test_sda_may_be_the_wire_or_the_controllers_drive():
