@@ -6,7 +6,8 @@ from collections import deque
 from dataclasses import replace
 
 from ledverif.models.an30259 import registers
-from ledverif.models.an30259.clkpwm import Oscillator, PwmRate, pin_level
+from ledverif.models.an30259.clkpwm import Oscillator, pin_level
+from ledverif.models.an30259.clkpwm_rules import Breach, ClockInput, PwmInput
 from ledverif.models.an30259.lights import OSCILLATOR_HZ, Lights
 from ledverif.models.an30259.registers import ADDRESS, CHANNELS, DEFAULTS, FIELDS, PinMode
 from ledverif.models.chip import Setup
@@ -14,7 +15,6 @@ from ledverif.models.clock import RecordedClock
 from ledverif.models.i2c.target import I2cTarget
 from ledverif.models.schedule import Sampler, Schedule, in_time
 from ledverif.models.trace import Trace
-from ledverif.models.units import format_time
 from ledverif.models.warning import ChipWarning
 from ledverif.models.window import Window
 
@@ -43,7 +43,10 @@ class PinModel:
         self._oscillator = Oscillator(OSCILLATOR_HZ, clock_hz, origin=-1)
         self._lights = Lights(setup.parameters, self._latencies["led"])
         self._pwm_mode = Schedule()
-        self._pwm_rate = PwmRate()
+        # The gate acts in the register of `led_o`, so it passes through any further ones.
+        self._pwm_gate = Sampler(self._clock, max(self._latencies["pin"] + self._latencies["led"] - 1, 0), 0)
+        self._needs_clock = Schedule()
+        self._pwm_input, self._clock_input = PwmInput(), ClockInput()
         self._outputs = {
             "SDA_OE": self._target.sda_oe,
             "CLKPWM_OUT": Schedule(),
@@ -69,13 +72,18 @@ class PinModel:
         self._run(end)
 
         outputs = {name: schedule.take(end) for name, schedule in self._outputs.items()}
-        pwm_mode = self._pwm_mode.take(end)
+        pwm_mode, needs_clock = self._pwm_mode.take(end), self._needs_clock.take(end)
+        pwm_level = self._pwm_gate.feed(pins["CLKPWM"], inputs.start, end)
+        breaches: list[Breach] = []
         if pwm_mode.initial or len(pwm_mode):
-            gate = Trace.combine(lambda mode, level: level | 1 - mode, pwm_mode, self._seen["CLKPWM"])
+            gate = Trace.combine(lambda mode, level: level | 1 - mode, pwm_mode, pwm_level)
             outputs |= {name: Trace.combine(lambda a, b: a & b, outputs[name], gate) for name in CHANNELS}
-            for time, period in self._pwm_rate.breaches(pins["CLKPWM"], in_time(self._clock, pwm_mode)):
-                detail = f"a period of {format_time(period)} on CLKPWM is faster than 20 kHz"
-                self.warnings.append(ChipWarning(time, self._name, "fPWM", detail))
+            breaches += self._pwm_input.breaches(pins["CLKPWM"], in_time(self._clock, pwm_mode))
+        if needs_clock.initial or len(needs_clock):
+            needed = in_time(self._clock, needs_clock)
+            breaches += self._clock_input.breaches(pins["CLKPWM"], needed, inputs.start, inputs.end)
+        if breaches:
+            self.warnings += [ChipWarning(time, self._name, rule, detail) for time, rule, detail in breaches]
             self.warnings[known:] = sorted(self.warnings[known:], key=lambda warning: warning.time)
         return {name: in_time(self._clock, trace) for name, trace in outputs.items()}
 
@@ -130,6 +138,7 @@ class PinModel:
         self._mode = PinMode.of(image)
         self._lights.load(cycle, image)
         self._pwm_mode.put(cycle + self._latencies["led"], int(self._mode is PinMode.PWM_IN))
+        self._needs_clock.put(cycle, int(self._mode is PinMode.CLOCK_IN and self._lights.any_on))
         self._outputs["CLKPWM_OE"].put(cycle, int(self._mode is PinMode.CLOCK_OUT))
         for name in _FIELD_OUTPUTS:
             self._outputs[name].put(cycle, FIELDS[name].of(image))

@@ -190,3 +190,5 @@ def _doubts(image: bytes) -> Iterator[tuple[str, str]]:
                 yield "zero-current", f"LED{n} is on, but LED{n}CC is 0 mA"
             if codes.slope and not (codes.tt1 and codes.tt2):
                 yield "zero-total-time", f"LED{n} is in slope mode with a total time of 0"
+            if codes.slope and not codes.min <= codes.mid <= codes.max:
+                yield "duty-order", f"LED{n} is in slope mode, but its duty codes do not rise from MIN to MAX"

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import Protocol
 
+from ledverif.models.clock import NEVER
 from ledverif.models.i2c.decoder import SPIKE
 from ledverif.models.schedule import Schedule
 from ledverif.models.trace import Trace
@@ -19,6 +20,11 @@ SDA_HOLD = 300 * NS
 def filter_cycles(clock_hz: int) -> int:
     """How many samples in a row make a level: one more than a spike can cover."""
     return SPIKE * clock_hz // S + 2
+
+
+def settle_cycles(clock_hz: int) -> int:
+    """How long a spike can hold up an edge: the samples that it covers, and as many before it."""
+    return 2 * (filter_cycles(clock_hz) - 1)
 
 
 class Device(Protocol):
@@ -46,11 +52,13 @@ class _Line:
 
     def __init__(self, length: int) -> None:
         self.level = 1
+        self.interrupted = False
+        """The latest level had come before, and gone again for a single cycle."""
         self.outside: deque[tuple[int, int]] = deque()
         self.own: deque[tuple[int, int]] = deque()
         self._length = length
         self._outside = self._own = self._wire = 1
-        self._due = 0
+        self._due = -NEVER
 
     def changes(self, end: int) -> Iterator[int]:
         """The cycles before `end` at which `level` changes. It has its new value as each is given."""
@@ -68,7 +76,8 @@ class _Line:
                 self._own = own.popleft()[1]
             if self._outside & self._own != self._wire:
                 self._wire ^= 1
-                self._due = cycle + self._length - 1
+                due = cycle + self._length - 1
+                self.interrupted, self._due = due == self._due + 1, due
 
 
 class I2cTarget:
@@ -84,7 +93,10 @@ class I2cTarget:
         self._lag = latency - (length - 1)
         self._hold = -(-SDA_HOLD * clock_hz // S)
         self._scl, self._sda = _Line(length), _Line(length)
+        self._settle = settle_cycles(clock_hz)
         self._scl_high = True
+        self._rise = NEVER
+        """When a rise of SCL will count, if SCL stays high."""
         self._condition: tuple[int, int] | None = None
         """When a change of SDA will have become a START or a STOP, and SDA's new level."""
         self._in_reset = False
@@ -101,14 +113,12 @@ class I2cTarget:
     def run(self, end: int) -> None:
         """Act on every cycle before `end`."""
         for cycle in self._scl.changes(end):
-            self._follow_sda(cycle + 1)
-            self._settle_condition(cycle)
-            self._scl_high = bool(self._scl.level)
+            self._take_bit(cycle)
+            self._rise = cycle + self._settle if self._scl.level else NEVER
             if self._scl_high:
-                self._clocks += 1
-                self._received = (self._received << 1 | self._sda.level) & 0xFF
-            else:
+                self._move_scl(cycle)
                 self._pull(cycle, self._on_fall(cycle))
+        self._take_bit(end)
         self._follow_sda(end)
 
     def quiet_falls(self) -> int:
@@ -126,11 +136,24 @@ class I2cTarget:
             self._phase, self._condition = _Phase.IDLE, None
             self._pull(cycle, False)
 
+    def _take_bit(self, end: int) -> None:
+        """Act on a rise of SCL that counts before `end`."""
+        if self._rise < end:
+            self._move_scl(self._rise)
+            self._rise = NEVER
+            self._clocks += 1
+            self._received = (self._received << 1 | self._sda.level) & 0xFF
+
+    def _move_scl(self, cycle: int) -> None:
+        self._follow_sda(cycle + 1)
+        self._settle_condition(cycle)
+        self._scl_high = not self._scl_high
+
     def _follow_sda(self, end: int) -> None:
         for cycle in self._sda.changes(end):
             self._settle_condition(cycle)
             if self._scl_high and not self._in_reset:
-                self._condition = (cycle + self._hold, self._sda.level)
+                self._condition = (cycle + self._hold - self._sda.interrupted, self._sda.level)
 
     def _settle_condition(self, cycle: int) -> None:
         """A line moves on this cycle: a START or STOP has either had its time by now, or is none."""
