@@ -58,4 +58,8 @@ class ClockInput:
         for time in deadlines[deadlines < np.append(events, end)].tolist():
             if time >= start and needed.at(time):
                 gap = format_time(LONGEST_CLOCK_GAP)
-                yield time, "no-clock", f"a channel is on in clock-input mode, but CLKPWM has not risen for {gap}"
+                yield (
+                    time,
+                    "no-clock",
+                    f"a channel is on in clock-input mode, but CLKPWM has not risen for {gap}",
+                )

@@ -153,7 +153,8 @@ class I2cTarget:
         for cycle in self._sda.changes(end):
             self._settle_condition(cycle)
             if self._scl_high and not self._in_reset:
-                self._condition = (cycle + self._hold - self._sda.interrupted, self._sda.level)
+                hold = max(self._hold - self._sda.interrupted, 1)
+                self._condition = (cycle + hold, self._sda.level)
 
     def _settle_condition(self, cycle: int) -> None:
         """A line moves on this cycle: a START or STOP has either had its time by now, or is none."""

@@ -68,6 +68,7 @@ module an30259 #(
       .on_o        (on),
       .slope_mode_o(slope_mode),
       .sel_o       ({imax_o, ioen, clkdir, extpwm, short_delay}),
+      .clock_out_o (clkpwm_oe_o),
       .current_o   (current_o),
       .total_time_o(total_time),
       .control_o   (control)
@@ -83,10 +84,10 @@ module an30259 #(
       .ioen_i     (ioen),
       .clkdir_i   (clkdir),
       .extpwm_i   (extpwm),
+      .clock_out_i(clkpwm_oe_o),
       .any_on_i   (|on),
       .clkpwm_i   (clkpwm),
       .clkpwm_o   (clkpwm_o),
-      .clkpwm_oe_o(clkpwm_oe_o),
       .tick_o     (tick),
       .enable_o   (enable)
   );

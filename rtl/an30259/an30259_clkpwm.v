@@ -9,10 +9,10 @@ module an30259_clkpwm #(
     input  wire ioen_i,       // IOEN: 0 leaves the pin unused
     input  wire clkdir_i,     // CLKDIR: 1 puts the reference out, and 0 takes it in
     input  wire extpwm_i,     // EXTPWM: the pin is a PWM input instead
+    input  wire clock_out_i,  // those three bits ask for clock-output mode
     input  wire any_on_i,     // some channel is on; the clock output rests otherwise
     input  wire clkpwm_i,     // the pin's level, already synchronised
     output reg  clkpwm_o,     // the reference, as a square wave
-    output wire clkpwm_oe_o,  // 1 drives the pin with clkpwm_o
     output wire tick_o,       // one cycle for each of the reference, be it ours or the pin's
     output wire enable_o      // low while the PWM input blanks the LEDs
 );
@@ -43,15 +43,14 @@ module an30259_clkpwm #(
   wire [BITS-1:0] phase_d = internal_tick ? phase_q - WRAP[BITS-1:0] : phase_q + STEP[BITS-1:0];
   wire clock_input = ioen_i && !extpwm_i && !clkdir_i;
 
-  assign clkpwm_oe_o = ioen_i && !extpwm_i && clkdir_i;
-  assign tick_o = clock_input ? clkpwm_i && !clkpwm_q : internal_tick;
+  assign tick_o   = clock_input ? clkpwm_i && !clkpwm_q : internal_tick;
   assign enable_o = !(ioen_i && extpwm_i) || clkpwm_i;
 
   always @(posedge clk_i) begin
     clkpwm_q <= clkpwm_i;
     phase_q  <= rst_ni ? phase_d : {BITS{1'b0}};
     // Rising only on a tick means that a follower counts exactly the ticks that this chip does.
-    if (!rst_ni || !clkpwm_oe_o || !any_on_i || phase_d >= HALF[BITS-1:0]) clkpwm_o <= 1'b0;
+    if (!rst_ni || !clock_out_i || !any_on_i || phase_d >= HALF[BITS-1:0]) clkpwm_o <= 1'b0;
     else if (internal_tick) clkpwm_o <= 1'b1;
   end
 

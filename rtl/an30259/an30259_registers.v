@@ -12,6 +12,7 @@ module an30259_registers (
     output wire [ 2:0] on_o,          // LEDnON; here and below, LED1 is lowest
     output wire [ 2:0] slope_mode_o,  // LEDnMD
     output wire [ 7:0] sel_o,         // SEL: IMAX, IOEN, CLKDIR, EXTPWM and the three DLYSEL
+    output reg         clock_out_o,   // SEL asks for clock-output mode
     output wire [23:0] current_o,     // LEDnCC, a byte each
     output wire [23:0] total_time_o,  // LEDnSLP, a byte each
     output wire [95:0] control_o      // LEDnCNT1 to LEDnCNT4, four bytes each
@@ -48,6 +49,12 @@ module an30259_registers (
         if (pointer_q == n[6:0]) file_q[8*n+:8] <= n == 1 ? write_data_i & 8'h77 : write_data_i;
       end
     end
+  end
+
+  // It enables a pad, so it has a register of its own: decoded from three bits of SEL, it could glitch.
+  always @(posedge clk_i) begin
+    if (!rst_ni || soft_reset) clock_out_o <= 1'b0;
+    else if (store && pointer_q == 7'h02) clock_out_o <= write_data_i[5:3] == 3'b110;
   end
 
   wire [8*LAST+7:0] readable = {file_q, 8'h00};

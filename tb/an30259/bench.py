@@ -32,6 +32,9 @@ SHORT_TIME = {"STEP_PERIODS": 2, "LONG_STEPS": 10, "SHORT_STEPS": 3}
 """Prescalers for quick tests. In PWM periods, a unit of step time is then 2, of total time or delay 20,
 and of delay with DLYSEL 6."""
 
+ODD_SETTINGS = ("zero-current", "zero-total-time", "duty-order")
+"""The warnings that arbitrary register values earn."""
+
 Codes = Mapping[str, int]
 """Some of one channel's fields, named as in `ChannelCodes`."""
 

@@ -26,6 +26,7 @@ from ledverif.models.trace import Trace
 from ledverif.models.units import NS, US
 from ledverif.scoreboards.checker import Checked
 from ledverif.scoreboards.coverage import Point
+from ledverif.tb.an30259.bench import ODD_SETTINGS
 from ledverif.tb.an30259.fade_coverage import LEDS, FadeCoverage, Lit
 
 BUS_RULES = tuple(rule.name for rule in CHIP.rules)
@@ -65,7 +66,7 @@ class An30259Coverage(FadeCoverage):
     )
     reset = Point("A reset × the bits of a byte that came before it", part=PARTS, bits=range(9))
     warning = Point(
-        "Each warning", rule=("zero-current", "zero-total-time", "no-such-register", "fPWM", *BUS_RULES)
+        "Each warning", rule=(*ODD_SETTINGS, "no-such-register", "fPWM", "WPWM", "no-clock", *BUS_RULES)
     )
     current = Point("Each IMAX, on a channel that is lit", led=LEDS, imax=range(4))
     pin_mode = Point("CLKPWM's mode changes, with a channel on", old=PinMode, new=PinMode)

@@ -70,6 +70,26 @@ async def a_pwm_input_above_20_khz_gives_a_warning(tb):
 
 
 @test(parameters=SHORT_TIME)
+async def a_pwm_pulse_under_2_us_gives_a_warning(tb):
+    await tb.configure(IOEN=1, EXTPWM=1)
+    pulses(tb, 2, period=50 * US, width=2 * US)
+    await tb.wait(100 * US)
+    tb.expect_warning("WPWM")
+    pulses(tb, 2, period=50 * US, width=2 * US - 1)
+    await tb.wait(100 * US)
+
+
+@test(parameters=SHORT_TIME, simulators=["verilator"])
+async def a_clock_input_that_rests_for_over_20_ms_gives_a_warning(tb):
+    await tb.configure(IOEN=1, LED1CC=1, LED1ON=1)
+    rises = pulses(tb, 2, period=20 * MS, width=US).rises()
+    warnings = tb.expect_warning("no-clock")
+    await tb.wait(45 * MS)
+    tb.check()
+    assert [warning.time for warning in warnings] == [rises[1] + 20 * MS]
+
+
+@test(parameters=SHORT_TIME)
 async def the_clock_input_sets_the_pace(tb):
     for hz in (1_000_000, 1_920_000, 2_880_000):
         await tb.start(HALF_LIT, HALF_LIT, HALF_LIT)

@@ -110,6 +110,7 @@ async def a_total_time_of_0_leaves_that_half_out(tb):
 
 @test(parameters=SHORT_TIME)
 async def equal_or_inverted_duty_codes_drop_a_slope(tb):
+    tb.expect_warning("duty-order")
     times = {"dt1": 0, "dt2": 1, "dt3": 1, "dt4": 0, "tt1": 1, "tt2": 1}
     only_slopes_2_and_3 = half(20, ramp(23, 31, hold=2), 31) + half(20, ramp(31, 23, hold=2), 23)
     only_slopes_1_and_4 = half(20, ramp(8, 23), 23) + half(20, ramp(23, 8), 8)
@@ -128,7 +129,7 @@ async def equal_or_inverted_duty_codes_drop_a_slope(tb):
 
 @test(**SWEEP, long=True)
 async def every_order_of_duty_codes_has_the_right_ends(tb):
-    tb.allow_warnings("zero-total-time")
+    tb.allow_warnings("duty-order")
     for high in range(16):
         for mids in every_code():
             lows = [(mid + tb.random.choice([-1, 0, 1, tb.random.randrange(16)])) % 16 for mid in mids]

@@ -9,7 +9,7 @@ from ledverif.models.i2c.transfer import Message, Transfer
 from ledverif.models.i2c.waveform import I2cTiming, I2cWaveform
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS, NS, US
-from ledverif.tb.an30259.bench import PWM_PERIOD, SHORT_TIME, An30259Bench
+from ledverif.tb.an30259.bench import ODD_SETTINGS, PWM_PERIOD, SHORT_TIME, An30259Bench
 
 test = An30259Bench.test
 
@@ -34,7 +34,7 @@ def random_pulses(rng, start, end, count, longest):
 async def reprogram(tb, writes):
     """A driver that changes anything at any time, and reads back now and then."""
     rng = tb.random
-    tb.allow_warnings("zero-current", "zero-total-time")
+    tb.allow_warnings(*ODD_SETTINGS)
     with tb.recording() as pins:
         await tb.start(*(random_codes(rng, TIMES + DUTIES) for _ in CHANNELS))
         for _ in range(writes):
@@ -72,7 +72,7 @@ async def a_second_of_random_settings(tb):
 @test(parameters=SHORT_TIME)
 async def random_pin_modes_under_a_random_signal(tb):
     rng = tb.random
-    tb.allow_warnings("fPWM")
+    tb.allow_warnings("fPWM", "WPWM")
     await tb.start(*({"min": rng.randrange(1, 8), "dt1": 0, "tt1": 1, "tt2": 1} for _ in CHANNELS))
     changes = list(product([0x00, 0x20, 0x28, 0x30], repeat=2))
     end = tb.now + 7 * MS
@@ -109,7 +109,7 @@ def unruly_traffic(rng, start, count):
 async def survive_noise(tb, transfers):
     rng, cycle = tb.random, tb.clock.period
     tb.allow_warnings(*(rule.name for rule in tb.chip.rules))
-    tb.allow_warnings("zero-current", "zero-total-time", "no-such-register", "fPWM")
+    tb.allow_warnings(*ODD_SETTINGS, "no-such-register", "fPWM", "WPWM")
     lines, end = unruly_traffic(rng, tb.now + US, transfers)
 
     def noise(count, cycles):

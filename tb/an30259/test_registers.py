@@ -2,12 +2,11 @@
 
 from ledverif.models.an30259.registers import ADDRESS, CHANNELS, Register
 from ledverif.models.units import US
-from ledverif.tb.an30259.bench import SHORT_TIME, An30259Bench
+from ledverif.tb.an30259.bench import ODD_SETTINGS, SHORT_TIME, An30259Bench
 
 test = An30259Bench.test
 
 RESET_VALUES = [0x00, 0x00, 0x40, 0x00, 0x00, 0x00, 0x88, 0x88, 0x88, *[0xF8, 0x00, 0x88, 0x88] * 3]
-ODD_SETTINGS = ("zero-current", "zero-total-time")
 
 
 @test()

@@ -130,7 +130,7 @@ async def turning_off_and_a_new_current_act_at_once(tb):
 
 @test(parameters=SHORT_TIME, simulators=["verilator"], long=True)
 async def any_setting_may_be_rewritten_in_any_phase_of_a_fade(tb):
-    tb.allow_warnings("zero-total-time")
+    tb.allow_warnings("zero-total-time", "duty-order")
     moments = {"delay": 9, "1": 26, "2": 42, "top": 55, "3": 66, "4": 82, "bottom": 95, "constant": 24}
     for field, (phase, moment) in product(ChannelCodes._fields, moments.items()):
         codes = SHAPE | {"on": 1, "slope": int(phase != "constant"), "dlysel": 0, "delay": 1, "cc": 100}

@@ -15,7 +15,7 @@ async def gate_led1_by_clkpwm(tb):
 @test(parameters=SHORT_TIME)
 async def clkpwm_changing_on_a_clock_edge_is_sampled_by_the_next(tb):
     await gate_led1_by_clkpwm(tb)
-    tb.allow_warnings("fPWM")
+    tb.allow_warnings("fPWM", "WPWM")
     await a_tie_goes_to_the_clock(tb, tb.clock, "CLKPWM", 1, "LED1")
 
 
@@ -54,7 +54,7 @@ class SkewedBench(An30259Bench):
 
 @SkewedBench.test(chips=4, parameters=SHORT_TIME)
 async def a_clock_output_that_ties_with_a_followers_clock_is_sampled_by_the_next_edge(tb):
-    tb.allow_warnings("fPWM")
+    tb.allow_warnings("fPWM", "WPWM")
     await tb.configure(IOEN=1, CLKDIR=1, LED1CC=1, LED1ON=1)
     for follower in (1, 2, 3):
         await tb.start({"slope": 0}, chip=follower)
