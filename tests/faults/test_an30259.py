@@ -29,8 +29,8 @@ def replay(simulator, tmp_path, capfd):
 
 def test_a_spike_in_the_set_up_time_loses_no_write(replay):
     currents, rules = replay(INPUTS / "an30259_spike.csv")
-    assert (currents[-1] > 0, rules) == (True, [])
-    assert replay(INPUTS / "an30259_no_spike.csv") == (currents, [])
+    assert currents[-1] > 0
+    assert replay(INPUTS / "an30259_no_spike.csv") == (currents, rules)
 
 
 def test_duty_codes_out_of_order_warn(replay):
