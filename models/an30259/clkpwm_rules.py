@@ -21,7 +21,7 @@ Breach = tuple[int, str, str]
 
 
 class PwmInput:
-    """Watches the periods and the pulses of the PWM input. The first of each run of short ones is a breach."""
+    """Watches the PWM input. The first of each run of short periods, or of short pulses, is a breach."""
 
     def __init__(self) -> None:
         self._last_rise = -NEVER
