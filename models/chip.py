@@ -154,6 +154,8 @@ class Chip:
     """Makes one for the chip of this name, if some limits need both its pins and its parts."""
     responder: Callable[[Setup, Mapping[str, int]], Responder] | None = None
     """Answers the bus for a live device, faster than the model can. It is given each input's first level."""
+    optional_parameters: tuple[str, ...] = ()
+    """Those that a user's core may lack, if it acts as their defaults do."""
 
     @property
     def power_on(self) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledverif.models.chip import ChangingParts, Chip, Parts
+from ledverif.models.chip import ChangingParts, Chip, Parts, Setup
 from ledverif.models.timing_checker import TimingChecker
 from ledverif.models.trace import Trace
 from ledverif.models.warning import ChipWarning
@@ -23,12 +23,12 @@ class PartChecker:
         return [ChipWarning(time, self._name, rule, detail) for rule, detail in breaches if rule not in known]
 
 
-def limit_warnings(chip: Chip, name: str, pins: Window, parts: ChangingParts) -> list[ChipWarning]:
+def limit_warnings(chip: Chip, setup: Setup, pins: Window, parts: ChangingParts) -> list[ChipWarning]:
     """Those of a whole run, from the end of power-up's reset. `pins` holds inputs and outputs."""
     if pins.end <= -chip.boot_time:
         return []
-    pins = pins.between(-chip.boot_time, pins.end)
-    warnings = TimingChecker(name, chip.rules).feed(pins)
+    name, pins = setup.name, pins.between(-chip.boot_time, pins.end)
+    warnings = TimingChecker(name, chip.rules, parameters=setup.parameters).feed(pins)
     checker, watcher = PartChecker(chip, name), chip.watcher(name) if chip.watcher else None
     for start, end, steady in _steady_spans(parts, pins.start, pins.end):
         warnings += checker.feed(max(start, 0), steady)

@@ -76,5 +76,5 @@ def run_model(
     pieces = [model.advance(window) for window in windows(chip.power_on, end, inputs, chunk)]
     outputs = {pin.name: Trace.join([piece[pin.name] for piece in pieces]) for pin in chip.outputs}
     whole = Window(chip.power_on, end, inputs | outputs)
-    limits = limit_warnings(chip, setup.name, whole, {**chip.parts, **(parts or {})})
+    limits = limit_warnings(chip, setup, whole, {**chip.parts, **(parts or {})})
     return whole, sorted(model.warnings + limits)

@@ -28,6 +28,8 @@ class Rule:
     maximum: int | None = None
     spikes: Mapping[str, int] = field(default_factory=dict, compare=False)
     """The longest pulse to ignore on each pin. If a chip's rules name any pins here, they see no others."""
+    only_with: Mapping[str, bool] = field(default_factory=dict, compare=False)
+    """The core's options that have to be on, or off, for the rule to hold."""
 
 
 def rises(pin: str) -> Events:

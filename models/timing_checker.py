@@ -1,6 +1,6 @@
 """Checks a datasheet's timing rules on whole arrays of edges."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -17,7 +17,11 @@ _LONG_AGO = -(2**61)
 class TimingChecker:
     """`slack` is how far a measured time may be off: one sample of a capture, and 0 in a simulation."""
 
-    def __init__(self, chip: str, rules: Sequence[Rule], slack: int = 0) -> None:
+    def __init__(
+        self, chip: str, rules: Sequence[Rule], slack: int = 0, parameters: Mapping[str, int] | None = None
+    ) -> None:
+        on = {name for name, value in (parameters or {}).items() if value}
+        rules = [rule for rule in rules if all((name in on) == want for name, want in rule.only_with.items())]
         self._chip = chip
         self._rules = rules
         self._slack = slack

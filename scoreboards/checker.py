@@ -41,7 +41,7 @@ class Checker:
         self.compared_time = 0
         self.compared_edges = 0
         self.before_comparing: Callable[[Window, Window], None] = lambda expected, actual: None
-        self._timing = TimingChecker(setup.name, chip.rules, slack)
+        self._timing = TimingChecker(setup.name, chip.rules, slack, setup.parameters)
         self._parts = chip.parts if parts is None else parts
         self._watcher = chip.watcher(setup.name) if chip.watcher else None
         self._recent: deque[Transaction] = deque(maxlen=5)

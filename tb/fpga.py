@@ -40,6 +40,8 @@ class Socket:
     """`clk_i` is divided down from the board's clock."""
     heat: tuple[str, ...] = ()
     """The comparators that the second button raises."""
+    parameters: Mapping[str, int] = field(default_factory=dict)
+    """Those of the core's that the socket sets, but for the clock's rate."""
 
 
 def socket_of(core: str) -> Socket | None:

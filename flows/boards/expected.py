@@ -57,7 +57,8 @@ def expect(target: Target, script: Script, outside: Surroundings) -> Expected:
     reset_n = Trace.combine(np.where, playing, timed(script.reset_n.shifted(start)), powered)
     inputs = _inputs(target, wires, reset_n, timed(outside.heat))
 
-    setup = chip.setup({"CLK_HZ": clock.hz} if "CLK_HZ" in chip.parameters else {})
+    rate = {"CLK_HZ": clock.hz} if "CLK_HZ" in chip.parameters else {}
+    setup = chip.setup({**target.socket.parameters, **rate})
     checker = Checker(chip, replace(setup, clock=core_clock))
     first, end = clock.fall_of(POWERED), clock.fall_of(outside.end)
     pieces = [checker.feed(window) for window in windows(clock.start - 1, end, inputs)]

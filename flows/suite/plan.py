@@ -13,7 +13,7 @@ from pathlib import Path
 from ledverif.flows.suite.waves import add_model
 from ledverif.flows.toolchain.build import Program
 from ledverif.flows.toolchain.cache import build_root
-from ledverif.flows.toolchain.design import Design, design_for
+from ledverif.flows.toolchain.design import Design, design_for, needs
 from ledverif.flows.toolchain.gates import on_gates
 from ledverif.flows.toolchain.simulate import LOG, simulate
 from ledverif.models.chips import find_chip
@@ -59,6 +59,14 @@ class Plan:
     """Added to our latencies, since those can depend on a test's parameters."""
     repeat_with: Sequence[str] | None = ()
     """What `ledverif sim` needs to repeat a test, beyond chip, simulator, seed and name; None if it can't."""
+    missing_parameters: Sequence[str] = ()
+    """The optional ones that the core in `rtl` lacks."""
+
+    def why_not(self, run: Run) -> str:
+        """The reason for which a run has to be skipped, if there is one."""
+        chip = find_chip(run.chip)
+        needed = ", ".join(name for name in self.missing_parameters if needs(run.case, chip, name))
+        return needed and f"it needs the parameter {needed}, which this core does not have"
 
     def design(self, run: Run) -> Design:
         chip = find_chip(run.chip)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 from ledverif.flows.suite.plan import Plan, Run
 from ledverif.flows.toolchain.build import build
-from ledverif.flows.toolchain.user_rtl import user_sources
+from ledverif.flows.toolchain.user_rtl import missing_parameters, user_sources
 from ledverif.models.chips import find_chip
 from ledverif.models.errors import InputError
 from ledverif.scoreboards.checker import MismatchError
@@ -41,7 +41,11 @@ def run_bench(
     bench = bench_of(part.core) if isinstance(chip, str) else chip
     case = Case(getattr(function, "__name__", "run_bench"), function, bench, arguments or {}, **options)
     sources = user_sources(Path(rtl), part) if rtl else None
-    plan, run = Plan(seed, bool(waves), timeout, sources, repeat_with=None), Run(part.name, sim, case)
+    missing = missing_parameters(sources, part)
+    plan = Plan(seed, bool(waves), timeout, sources, repeat_with=None, missing_parameters=missing)
+    run = Run(part.name, sim, case)
+    if reason := plan.why_not(run):
+        raise InputError(f"{rtl}: {case.name} cannot run: {reason}")
 
     result = plan.execute(run, build(plan.design(run), sim))
     print(result.outcome.printed, end="")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ledverif.flows.toolchain.cache import cached
-from ledverif.flows.toolchain.design import Design, harness_sources
+from ledverif.flows.toolchain.design import Design, harness_sources, without
 from ledverif.flows.toolchain.synthesis import ICE40, synthesize
 from ledverif.models.chip import Chip
 
@@ -14,7 +14,8 @@ def on_gates(chip: Chip, design: Design) -> Design:
     """The same design, with its core synthesized for the design's parameters."""
     harness = harness_sources(chip.core)
     rtl = [source for source in design.sources if source not in harness]
-    parameters = {name: design.parameters[name] for name in chip.parameters}
+    given = [name for name in chip.parameters if without(name) not in design.defines]
+    parameters = {name: design.parameters[name] for name in given}
     netlist = synthesize(ICE40, chip.core, rtl, parameters, design.defines) / "netlist.v"
 
     def make(folder: Path) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ledverif.flows.toolchain.interface import read_interface
+from ledverif.flows.toolchain.interface import Interface, read_interface
 from ledverif.flows.toolchain.tools import BuildError
 from ledverif.models.chip import Chip
 from ledverif.models.errors import InputError
@@ -22,9 +22,8 @@ def user_sources(folder: Path, chip: Chip) -> tuple[Path, ...]:
     if not any(re.search(rf"\bmodule\s+{chip.core}\b".encode(), path.read_bytes()) for path in files):
         raise InputError(f"{folder}: no .v or .sv file defines the module {chip.core}")
 
-    includes = {f"-I{path.parent}" for path in files}
     try:
-        interface = read_interface(chip.core, [*includes, *(f for f in files if f.suffix not in _HEADERS)])
+        interface = _interface(files, chip)
     except BuildError as error:
         raise InputError(f"{folder}: {error}") from None
     found = {name: (port.direction, port.width) for name, port in interface.ports.items()}
@@ -40,10 +39,19 @@ def user_sources(folder: Path, chip: Chip) -> tuple[Path, ...]:
         for port in found.keys() - wanted
         if found[port][0] != "output"
     ]
-    faults += [f"it has no parameter {name}" for name in chip.parameters if name not in interface.parameters]
+    allowed = {*interface.parameters, *chip.optional_parameters}
+    faults += [f"it has no parameter {name}" for name in chip.parameters if name not in allowed]
     if faults:
         raise InputError(f"{folder}: module {chip.core}: {'; '.join(faults)}")
     return tuple(files)
+
+
+def missing_parameters(sources: Sequence[Path] | None, chip: Chip) -> tuple[str, ...]:
+    """The optional parameters that a user's core lacks."""
+    if not (sources and chip.optional_parameters):
+        return ()
+    declared = _interface(sources, chip).parameters
+    return tuple(name for name in chip.optional_parameters if name not in declared)
 
 
 def latency_changes(declarations: Sequence[str], chip: Chip) -> dict[str, int]:
@@ -62,6 +70,11 @@ def latency_changes(declarations: Sequence[str], chip: Chip) -> dict[str, int]:
             raise InputError(f"--latency {text}: {name} must be {allowed[0]} to {allowed[-1]}")
         changes[name] = int(cycles) - ours[name]
     return changes
+
+
+def _interface(files: Sequence[Path], chip: Chip) -> Interface:
+    includes = {f"-I{path.parent}" for path in files}
+    return read_interface(chip.core, [*includes, *(f for f in files if f.suffix not in _HEADERS)])
 
 
 def _describe(shape: tuple[str, int]) -> str:

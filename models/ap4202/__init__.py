@@ -4,11 +4,12 @@ from ledverif.models.ap4202 import parts
 from ledverif.models.ap4202.chain import CHAIN
 from ledverif.models.ap4202.decoder import Ap4202Decoder, Load
 from ledverif.models.ap4202.frame import SEND_ORDER, Frame, Instruction, Line
-from ledverif.models.ap4202.model import BOOT_TIME, Ap4202
+from ledverif.models.ap4202.loads import Loads
+from ledverif.models.ap4202.model import Ap4202
 from ledverif.models.ap4202.parts import overheated, under_voltage
-from ledverif.models.ap4202.rules import RULES
+from ledverif.models.ap4202.rules import RULES, SO_DELAY
+from ledverif.models.ap4202.supply import BOOT_TIME
 from ledverif.models.chip import Chip, Pin
-from ledverif.models.units import NS
 
 __all__ = ["CHIP", "SEND_ORDER", "Frame", "Instruction", "Line", "Load", "overheated", "under_voltage"]
 
@@ -33,8 +34,8 @@ CHIP = Chip(
         Pin("OVERLOAD", "overload_i", width=9),
     ),
     outputs=(
-        Pin("RxD", "rxd_o", aliases=("SO", "RxD/SO"), delay=50 * NS),
-        Pin("RxD_OE", "rxd_oe_o", delay=50 * NS),
+        Pin("RxD", "rxd_o", aliases=("SO", "RxD/SO"), delay=SO_DELAY),
+        Pin("RxD_OE", "rxd_oe_o", delay=SO_DELAY),
         Pin("LED", "led_o", width=9, bit_names=SEND_ORDER[::-1]),
         Pin("VDC1_EN", "vdc1_en_o"),
     ),
@@ -46,11 +47,14 @@ CHIP = Chip(
     currents=parts.currents,
     clock_hz=lambda parameters: 1_400_000,
     clock_tolerance=0.1,
-    parameters={"TABLE8_CODES": 0, "BOOT_CYCLES": 3528, "RETRY_CYCLES": 420_000},
+    parameters={"TABLE8_CODES": 0, "BOOT_CYCLES": 3528, "RETRY_CYCLES": 420_000, "SO_ON_FALL": 0},
+    optional_parameters=("SO_ON_FALL",),
     latencies=lambda parameters: {"update": 1, "pin": 2},
+    latency_ranges={"update": range(4), "pin": range(5)},
     rules=RULES,
     parts=parts.PARTS,
     flags=parts.flags,
     check_parts=parts.check_parts,
+    watcher=Loads,
     boot_time=BOOT_TIME,
 )

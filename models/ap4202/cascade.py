@@ -52,8 +52,9 @@ def shift(register: ShiftRegister, pins: Window) -> Shifted | None:
 class Cascade:
     """Turns shifts, latches and clears into changes of levels, SO and warnings."""
 
-    def __init__(self, levels: Levels, warn: Warn) -> None:
-        self._levels, self._warn = levels, warn
+    def __init__(self, levels: Levels, warn: Warn, so_on_fall: bool) -> None:
+        self._levels, self._warn, self._so_on_fall = levels, warn, so_on_fall
+        self._so = 0
         self._register = ShiftRegister(DATA_BITS)
         self._overlap_reported = False
 
@@ -61,7 +62,7 @@ class Cascade:
         """SO and its enable."""
         shifted = shift(self._register, pins)
         if shifted is None:
-            return Trace.constant(int(self._register.words[0])), Trace.constant(1)
+            return Trace.constant(self._so), Trace.constant(1)
         times, values = shifted.latches, shifted.latched
         if len(shifted.clears):
             places = np.searchsorted(times, shifted.clears, "right")
@@ -71,7 +72,12 @@ class Cascade:
             self._levels.update(shifted.latches, Update.REFLECT)
             self._levels.update(shifted.clears, Update.CLEAR)
         self._check_overlap(pins["SCK"], pins["CSB"], shifted.latches)
-        return shifted.so, Trace.constant(1)
+        so = shifted.so
+        if self._so_on_fall:
+            moves = np.union1d(pins["SCK"].falls(), shifted.clears)
+            so = Trace.of(self._so, moves, so.at(moves))
+        self._so = so.final
+        return so, Trace.constant(1)
 
     def _check_overlap(self, clk: Trace, lat: Trace, latches: Times) -> None:
         """One warning for each pulse of LAT during which CLK is high, however often it rises."""

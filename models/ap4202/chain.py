@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ledverif.models.ap4202.rules import LINK_RULES
 from ledverif.models.chain import Chain, Outputs, any_driving
 from ledverif.models.trace import Trace
 from ledverif.models.window import Window
@@ -34,4 +35,5 @@ CHAIN = Chain(
     links=_serial_in,
     straps=_address,
     shared_bus=_sci_bus,
+    link_rules=LINK_RULES,
 )

@@ -11,15 +11,13 @@ from ledverif.models.ap4202.levels import Levels
 from ledverif.models.ap4202.overcurrent import OverCurrent
 from ledverif.models.ap4202.pwm import Periods, Pulses
 from ledverif.models.ap4202.sci import Sci
+from ledverif.models.ap4202.supply import BOOT_TIME, Dips, check_supply_down
 from ledverif.models.chip import Setup
 from ledverif.models.clock import NEVER
 from ledverif.models.trace import Trace
-from ledverif.models.units import MS, format_time
+from ledverif.models.units import format_time
 from ledverif.models.warning import ChipWarning
 from ledverif.models.window import Window
-
-BOOT_TIME = 3 * MS
-"""t1 and t2 of Table 12."""
 
 
 class Ap4202:
@@ -31,6 +29,7 @@ class Ap4202:
         self.warnings: list[ChipWarning] = []
         self._setup, self._clock = setup, setup.clock
         self._periods = Periods(self._clock, setup.latencies["pin"])
+        self._dips = Dips(self._warn)
         self._outputs: dict[str, Trace] = {}
         self._reset()
 
@@ -41,10 +40,15 @@ class Ap4202:
             self._outputs = self._run(inputs)
         else:
             self._outputs = self._run_in_pieces(inputs)
+        self._dips.advance(inputs)
         if len(self.warnings) > known + 1:
             self.warnings[known:] = sorted(self.warnings[known:])
         tsd = inputs["TSD"]
-        return {**self._outputs, "VDC1_EN": Trace(1 - tsd.initial, tsd.times, 1 - tsd.values)}
+        vdc1 = Trace(1 - tsd.initial, tsd.times, 1 - tsd.values)
+        outputs = {**self._outputs, "VDC1_EN": vdc1}
+        if tsd.initial or len(tsd):
+            outputs |= {pin: Trace.combine(np.minimum, outputs[pin], vdc1) for pin in ("RxD", "RxD_OE")}
+        return outputs
 
     def _reset(self) -> None:
         latencies, parameters = self._setup.latencies, self._setup.parameters
@@ -101,7 +105,7 @@ class Ap4202:
             self._interface = (
                 Sci(self._levels, self._warn, bool(self._setup.parameters["TABLE8_CODES"]))
                 if sci
-                else Cascade(self._levels, self._warn)
+                else Cascade(self._levels, self._warn, bool(self._setup.parameters["SO_ON_FALL"]))
             )
         if not self._clocked_awake and len(pins["SCK"]):
             self._clocked_awake = len(pins["SCK"].rises()) > 0
@@ -110,7 +114,7 @@ class Ap4202:
         reflected, cuts = self._levels.advance(pins.end)
         periods = self._periods.advance(pins["PWMSET"], self._clock.first_after(pins.end - 1))
         led = self._pulses.advance(periods, reflected, cuts, pins.end)
-        self._check_supply(pins)
+        check_supply_down(pins, self._warn)
         for mask in ("UVLO", "TSD") if sci else ("UVLO", "TSD", "A4"):
             if pins[mask].initial or len(pins[mask]):
                 led = Trace.combine(lambda lit, masked: lit * (masked == 0), led, pins[mask])
@@ -128,13 +132,6 @@ class Ap4202:
             if time < self._released + BOOT_TIME:
                 after = format_time(time - self._released)
                 self._warn(time, "too-early", f"SCK rose {after} after power-on; the chip needs 3 ms")
-
-    def _check_supply(self, pins: Window) -> None:
-        uvlo, tsd = pins["UVLO"], pins["TSD"]
-        if len(pins["CSB"]) and (uvlo.initial or tsd.initial or len(uvlo) or len(tsd)):
-            ends = pins["CSB"].rises()
-            for time in ends[uvlo.before(ends) | tsd.before(ends) != 0].tolist():
-                self._warn(time, "supply-down", "CSB/LAT rose in under-voltage or thermal shutdown")
 
     def _warn(self, time: int, rule: str, detail: str) -> None:
         self.warnings.append(ChipWarning(time, self._setup.name, rule, detail))

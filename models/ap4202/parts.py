@@ -82,8 +82,9 @@ def flags(parts: Parts) -> dict[str, int]:
 
 
 def check_parts(parts: Parts) -> list[tuple[str, str]]:
-    """A warning for each part outside the datasheet's range."""
+    """A warning for each part outside the datasheet's range. `Loads` has those that depend on DRSET."""
     parts = {**PARTS, **parts}
+    open_drain_current(parts)  # It refuses an impossible `rled`.
     found = [
         ("riset", f"{name} is {parts[name] / 1e3:g} kΩ, for {current:.1f} mA; the range is 20 to 200 kΩ")
         for name, current in {_riset_of(parts, c): constant_current(parts, c) for c in "RGB"}.items()
@@ -91,10 +92,10 @@ def check_parts(parts: Parts) -> list[tuple[str, str]]:
     ]
     if not (4.5 <= parts["vin"] <= 5.5 or 8 <= parts["vin"] <= 24):
         found.append(("vin", f"VIN is {parts['vin']:g} V; the ranges are 4.5 to 5.5 V and 8 to 24 V"))
-    if (current := open_drain_current(parts)) > 100:
-        found.append(
-            ("open-drain-current", f"with DRSET low a channel sinks {current:.1f} mA, of 100 at most")
-        )
+    if parts["vled"] > 24:
+        found.append(("vled", f"a dark channel's pin rises to {parts['vled']:g} V, of 24 V at most"))
+    if not 0 <= parts["temperature"] <= 70:
+        found.append(("temperature", f"it is {parts['temperature']:g} °C; the range is 0 to 70 °C"))
     return found
 
 

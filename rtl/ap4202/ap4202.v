@@ -8,7 +8,8 @@
 module ap4202 #(
     parameter integer TABLE8_CODES = 0,  // 1 also accepts the command codes as Table 8 prints them
     parameter integer BOOT_CYCLES = 3528,  // the length of the power-on reset (t1); 4 or more
-    parameter integer RETRY_CYCLES = 420000  // from an over-current trip to the retry (0.3 s); 4 or more
+    parameter integer RETRY_CYCLES = 420000,  // from an over-current trip to the retry (0.3 s); 4 or more
+    parameter integer SO_ON_FALL = 0  // 1 changes SO as CLK falls, which gives the next core its hold time
 ) (
     input  wire       clk_i,       // the oscillator: 1.4 MHz
     input  wire       rst_ni,      // asynchronous; low while the 1.8 V supply is down
@@ -66,7 +67,9 @@ module ap4202 #(
       .rxd_oe_o (reading)
   );
 
-  ap4202_store u_store (
+  ap4202_store #(
+      .SO_ON_FALL(SO_ON_FALL)
+  ) u_store (
       .clear_ni (clear_n),
       .cascade_i(cascade),
       .sck_i    (sck_i),
@@ -131,12 +134,22 @@ module ap4202 #(
     end
   endgenerate
 
-  // These need no clock, so they still protect a chip whose oscillator has stopped.
-  assign led_o     = uvlo_i || tsd_i || disabled ? 9'd0 : pulse & ~blocked;
+  // A pulse and a block can begin, or end, on the same edge. So they meet before a register, not after two.
+  reg [8:0] lit_q;
+
+  always @(posedge clk_i or negedge clear_n) begin
+    if (!clear_n) lit_q <= 9'd0;
+    else lit_q <= pulse & ~blocked;
+  end
+
+  // These need no clock, so they still protect a chip whose oscillator has stopped. Nothing races here:
+  // SCIEN is a strap, each output follows one register, and the masks are pins with no edge in common.
+  assign led_o     = uvlo_i || tsd_i || disabled ? 9'd0 : lit_q;
   assign vdc1_en_o = !tsd_i;
 
-  assign rxd_o     = cascade ? shifted_out : read_bit;
-  assign rxd_oe_o  = cascade || reading;
+  // VDC1 feeds RxD.
+  assign rxd_o     = !tsd_i && (cascade ? shifted_out : read_bit);
+  assign rxd_oe_o  = !tsd_i && (cascade || reading);
 
 endmodule
 

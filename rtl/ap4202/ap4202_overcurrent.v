@@ -8,7 +8,7 @@ module ap4202_overcurrent #(
     input wire clk_i,  // the oscillator
     input wire rst_ni,  // asynchronous, active low; the only way out of a block for good
     input wire overcurrent_i,  // the channel is lit and overloaded; synchronous
-    output wire blocked_o  // 1 keeps the channel dark
+    output wire blocked_o  // 1 keeps the channel dark after this edge
 );
 
   localparam integer Last = RETRY_CYCLES - 1;
@@ -28,16 +28,14 @@ module ap4202_overcurrent #(
     if (!rst_ni) begin
       blocked_q <= 1'b0;
       trips_q   <= 2'd0;
-    end else if (trip) begin
-      blocked_q <= 1'b1;
-      trips_q   <= trips_q + 2'd1;
-    end else if (expired) begin
-      blocked_q <= 1'b0;
-      if (!blocked_q) trips_q <= 2'd0;
+    end else begin
+      blocked_q <= blocked_o;
+      if (trip) trips_q <= trips_q + 2'd1;
+      else if (expired && !blocked_q) trips_q <= 2'd0;
     end
   end
 
-  assign blocked_o = blocked_q;
+  assign blocked_o = trip || blocked_q && !expired;
 
 endmodule
 

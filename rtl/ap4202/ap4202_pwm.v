@@ -9,7 +9,7 @@ module ap4202_pwm (
     input  wire        fast_i,        // 1 for steps of two cycles, 0 for three
     input  wire [71:0] levels_i,      // each channel's pulse in steps, a byte each
     input  wire        end_pulses_i,  // ends the pulses on this edge
-    output wire [ 8:0] pulse_o        // 1 during each channel's pulse
+    output wire [ 8:0] pulse_o        // 1 if the channel's pulse is on after this edge
 );
 
   reg [1:0] wait_q;  // cycles left in this step
@@ -51,14 +51,14 @@ module ap4202_pwm (
     end
   endgenerate
 
+  wire [8:0] pulse_d = end_pulses_i ? 9'd0 : period_ends ? lit : step_ends ? pulse_q & ~spent : pulse_q;
+
   always @(posedge clk_i or negedge clear_ni) begin
     if (!clear_ni) pulse_q <= 9'd0;
-    else if (end_pulses_i) pulse_q <= 9'd0;
-    else if (period_ends) pulse_q <= lit;
-    else if (step_ends) pulse_q <= pulse_q & ~spent;
+    else pulse_q <= pulse_d;
   end
 
-  assign pulse_o = pulse_q;
+  assign pulse_o = pulse_d;
 
 endmodule
 

@@ -11,7 +11,9 @@
 //   stored_o  ======old====== .. ========X=new=
 `default_nettype none
 
-module ap4202_store (
+module ap4202_store #(
+    parameter integer SO_ON_FALL = 0  // 1 delays so_o until sck_i falls
+) (
     input  wire        clear_ni,   // asynchronous, active low: zeroes both registers
     input  wire        cascade_i,  // 1 for the cascade, 0 for SCI
     input  wire        sck_i,      // shifts on its rise
@@ -26,10 +28,22 @@ module ap4202_store (
   wire [9:0] chain;
 
   assign chain[0] = txd_i;
-  assign so_o     = chain[9];
 
   genvar channel;
   generate
+    if (SO_ON_FALL != 0) begin : g_so_on_fall
+      reg so_q;
+
+      always @(negedge sck_i or negedge clear_ni) begin
+        if (!clear_ni) so_q <= 1'b0;
+        else so_q <= chain[9];
+      end
+
+      assign so_o = so_q;
+    end else begin : g_so_on_rise
+      assign so_o = chain[9];
+    end
+
     for (channel = 0; channel < 9; channel = channel + 1) begin : g_channel
       reg [7:0] shift_q, stored_q;
 

@@ -6,7 +6,8 @@ module ap4202_harness #(
     parameter integer CHIPS        = 1,
     parameter integer TABLE8_CODES = 0,
     parameter integer BOOT_CYCLES  = 3528,
-    parameter integer RETRY_CYCLES = 420000
+    parameter integer RETRY_CYCLES = 420000,
+    parameter integer SO_ON_FALL   = 0
 ) (
     input  wire [  CHIPS-1:0] clk_i,
     input  wire [  CHIPS-1:0] rst_ni,
@@ -37,6 +38,9 @@ module ap4202_harness #(
       // The recorder reads the open ports in place.
       /* verilator lint_off PINCONNECTEMPTY */
       ap4202 #(
+`ifndef WITHOUT_SO_ON_FALL
+          .SO_ON_FALL  (SO_ON_FALL),
+`endif
           .TABLE8_CODES(TABLE8_CODES),
           .BOOT_CYCLES (BOOT_CYCLES),
           .RETRY_CYCLES(RETRY_CYCLES)

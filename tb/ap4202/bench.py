@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
+from cocotb.handle import HierarchyObject
 from numpy.typing import ArrayLike
 
 from ledverif.models.ap4202 import Frame, Line
+from ledverif.models.ap4202.rules import LINK_RULES
 from ledverif.models.shift import Words, regroup
 from ledverif.models.trace import Trace
 from ledverif.models.units import NS, US
-from ledverif.models.warning import ChipWarning
+from ledverif.scoreboards.checker import Checker
 from ledverif.tb.ap4202.sci import SciDriver
 from ledverif.tb.bench import Bench
+from ledverif.tb.case import Case, Job
 from ledverif.tb.shift import ShiftDriver, ShiftTiming
 
 ADDRESS = 31
@@ -53,6 +57,11 @@ class Ap4202Bench(Bench):
 
     CASCADE = CASCADE
 
+    def __init__(self, dut: HierarchyObject, job: Job, case: Case) -> None:
+        super().__init__(dut, job, case)
+        linked = replace(self.chip, rules=LINK_RULES)
+        self.checkers[1:] = [Checker(linked, setup, case.slack, self.parts) for setup in self.setups[1:]]
+
     async def power_up(self) -> None:
         self.sci = SciDriver(self)
         self.cascade = ShiftDriver(self, CASCADE_LIMITS, data="TxD", clock="SCK", latch="CSB")
@@ -61,12 +70,6 @@ class Ap4202Bench(Bench):
             for chip in range(self.chips):
                 self.strap_address(ADDRESS - chip, chip)
             await self.wait(US)
-
-    def on_warning(self, warning: ChipWarning) -> None:
-        # SO has no delay in a simulation, so it changes with CLK. Only the host's SI has a time to check.
-        fed_by_a_chip = warning.chip != self.setups[0].name and not self.level("SCIEN")
-        if not (fed_by_a_chip and warning.rule in ("tDIS", "tDIH")):
-            super().on_warning(warning)
 
     def strap_address(self, address: int, chip: int = 0) -> None:
         for bit in range(5):
@@ -93,6 +96,10 @@ class Ap4202Bench(Bench):
         await self.wait(down_for)
         self.set("POR_N", 1)
         await self.wait(self.chip.boot_time)
+
+    def latency(self, name: str) -> int:
+        """In cycles: ours, or what `--latency` declares."""
+        return self.setups[0].latencies[name]
 
     def step_cycles(self, chip: int = 0) -> int:
         """The length of a PWM step."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ledverif.models.ap4202 import SEND_ORDER, Frame, Line
+from ledverif.models.ap4202 import SEND_ORDER, Frame, Line, Load
 from ledverif.models.ap4202.commands import Kind, kind_of
 from ledverif.models.ap4202.frame import COMMAND_BITS, INSTRUCTION_BITS, targets
 from ledverif.models.ap4202.rules import RULES
@@ -18,6 +18,9 @@ from ledverif.tb.ap4202.bench import CLRB, ENB, FRAME_WARNINGS, gates
 OBEYED = (Kind.NORMAL_WRITE, Kind.UNREFLECTED_WRITE, Kind.READ, Kind.LATCH, Kind.ALL_OFF)
 LIGHT = ("dark", "some lit", "all lit")
 HOST_RULES = sorted({rule.name for rule in RULES} - {"tPD", "tOZ"})
+PLACES = {line: [f"{line.name}[{byte}]" for byte in range(len(targets(line)))] for line in Line}
+WRITTEN = [place for line in Line for place in PLACES[line]]
+READ = [place for line in Line for place in PLACES[line] if len(targets(line)[0]) == 1]
 
 
 class Ap4202Coverage(Coverage):
@@ -39,7 +42,15 @@ class Ap4202Coverage(Coverage):
     pair = Point("A command × the next, with CSB high for only 100 ns", first=OBEYED, second=OBEYED)
     moment = Point("A command × the LEDs as it ends", kind=OBEYED, light=LIGHT)
     rest = Point("A command × the level at which SCK rests", kind=OBEYED, sck=(0, 1))
-    level = Point("Each dimmed level × the PWM period", level=range(1, 255), cycles=(765, 510))
+    level = Point(
+        "Each dimmed level × the channel × the PWM period",
+        level=range(1, 255),
+        channel=SEND_ORDER,
+        cycles=(765, 510),
+    )
+    written = Point("Each level × each byte of each line address, written", level=range(256), place=WRITTEN)
+    read = Point("Each level × each byte of each line address, read", level=range(256), place=READ)
+    loaded = Point("Each level × the channel, in the cascade", level=range(256), channel=SEND_ORDER)
     table_9 = Point("A rising edge in the cascade × CLRB × ENB", edge=("SCK", "CSB"), clrb=(0, 1), enb=(0, 1))
     fault = Point("What darkens the LEDs × the LEDs", fault=("UVLO", "TSD", "POR_N", CLRB, ENB), light=LIGHT)
     trip = Point("Each over-current trip in a row × the channel", trip=(1, 2, 3, 4), channel=SEND_ORDER)
@@ -61,6 +72,9 @@ class Ap4202Coverage(Coverage):
         for frame in checked.transactions:
             if isinstance(frame, Frame):
                 self._frame(frame, int(ends[ends.searchsorted(frame.time)]), pins)
+            elif isinstance(frame, Load):
+                for level, channel in zip(frame.data, SEND_ORDER, strict=True):
+                    self.hit(self.loaded, level, channel)
         for warning in checked.warnings:
             if (warning.rule,) in self.warning.bins:
                 self.hit(self.warning, warning.rule, count=warning.count)
@@ -90,7 +104,10 @@ class Ap4202Coverage(Coverage):
             if len(frame.data) < len(targets(frame.line)):
                 self.hit(self.cut_data, clocks, frame.rw)
                 return
-            self.hit(self.line, kind, min(frame.line, Line.ALL))
+            line = Line(min(frame.line, Line.ALL))
+            self.hit(self.line, kind, line)
+            for level, place in zip(frame.data, PLACES[line], strict=False):
+                self.hit(self.written if frame.rw else self.read, level, place)
             self.hit(self.address, frame.address, frame.rw)
         if kind in OBEYED:
             self.hit(self.moment, kind, _light(pins, end))
@@ -108,13 +125,13 @@ class Ap4202Coverage(Coverage):
                 self.hit(self.fault, fault, _light(pins, time))
 
     def _levels(self, led: Trace) -> None:
-        for gate in gates(led):
+        for channel, gate in zip(SEND_ORDER, gates(led), strict=True):
             starts, widths = gate.pulses()
             first, last = self._clock.first_after(starts - 1), self._clock.first_after(starts + widths - 1)
             for cycles in (765, 510):
                 for width in np.unique((last - first)[:-1][np.diff(first) == cycles]).tolist():
                     level, rest = divmod(255 * width, cycles)
-                    self.hit(self.level, level, cycles, count=0 < level < 255 and not rest)
+                    self.hit(self.level, level, channel, cycles, count=0 < level < 255 and not rest)
 
     def _over_currents(self, pins: Window) -> None:
         retry = self.setup.parameters["RETRY_CYCLES"]

@@ -15,6 +15,7 @@ SOCKET = Socket(
     clocks={"clk_i": 1.54, "sck_i": 10, "csb_i": 10},
     oscillator=True,
     heat=("TSD",),
+    parameters={"SO_ON_FALL": 1},
 )
 
 

@@ -88,14 +88,14 @@ async def latches_within_one_cycle_do_not_cancel_out(tb):
 
 @test()
 async def csb_rising_with_an_oscillator_edge_belongs_to_the_next(tb):
-    for offset, edges in ((-1, 1), (0, 2), (1, 2)):
+    for offset, edges in ((-1, 0), (0, 1), (1, 1)):
         await tb.write([255], Line.EVERY_CHANNEL)
         await tb.wait(600 * US)
         cycle = tb.clock.first_after(tb.now) + 10
         with tb.recording() as pins:
             await tb.sci.send_ending_at(Frame.all_off(ADDRESS), tb.clock.time_of(cycle) + offset)
-            await tb.cycles(4)
-        assert list(pins["LED"]) == [(tb.clock.time_of(cycle + edges), 0)]
+            await tb.cycles(6)
+        assert list(pins["LED"]) == [(tb.clock.time_of(cycle + edges + tb.latency("update")), 0)]
 
 
 @test(clock_scales=SLOWEST)

@@ -116,7 +116,38 @@ async def data_is_held_while_vin_or_vdc1_is_down(tb, flag):
     await tb.write(OTHER, reflect=False)
     tb.set(flag, 0)
     assert await tb.shown() == MIXED
+    await tb.wait(2 * MS)
     assert await tb.read() == OTHER
+
+
+@test()
+async def t1_and_t2_apply_again_after_a_supply_dip(tb):
+    for early in (0, 1):
+        tb.set("UVLO", 1)
+        await tb.wait(US)
+        tb.set("UVLO", 0)
+        if early:
+            tb.expect_warning("too-early")
+        await tb.wait(3 * MS - tb.sci.timing.select_setup - early)
+        await tb.write(MIXED)
+
+
+@test()
+async def rxd_is_let_go_while_vdc1_is_off(tb):
+    await tb.write(FULL)
+    tb.play({"TSD": Trace.of(0, [tb.now + 6 * US, tb.now + 7 * US], [1, 0])})
+    with pytest.raises(NoReplyError, match="bit 14"):
+        await tb.read()
+    assert await tb.read() == FULL
+
+
+@test(levels=CASCADE)
+async def so_is_let_go_while_vdc1_is_off(tb):
+    await tb.cascade.load(bits_of(FULL))
+    for tsd in (1, 0):
+        tb.set("TSD", tsd)
+        await tb.wait(US)
+        assert tb.level("RxD") == tb.level("RxD_OE") == 1 - tsd
 
 
 async def short_circuit(tb, channel, duration):
@@ -135,7 +166,7 @@ async def an_over_current_is_retried_three_times_0_3_s_apart_and_then_latched(tb
     for shorted in gates((await tb.watch(S))["LED"]):
         retries, widths = shorted.pulses()
         assert (retries - start) / S == pytest.approx([0.3, 0.6, 0.9], abs=1e-5)
-        assert np.rint(widths / tb.clock.period).tolist() == [3, 3, 3]
+        assert np.rint(widths / tb.clock.period).tolist() == [tb.latency("pin") + 1] * 3
     tb.set("OVERLOAD", 0)
     assert (await tb.watch(700 * MS))["LED"].levels.tolist() == [0]
 
@@ -170,7 +201,7 @@ async def each_channel_latches_off_alone_until_the_power_is_cycled(tb):
 
 async def trip(tb, cycle):
     """Overload every channel for one sample, so that they trip on this cycle."""
-    times = tb.clock.time_of(np.array([cycle - 3, cycle - 2])) + 1
+    times = tb.clock.time_of(cycle - tb.latency("pin") - np.array([1, 0])) + 1
     tb.play({"OVERLOAD": Trace.of(0, times, [0x1FF, 0])})
     await tb.wait_until(tb.clock.time_of(cycle) + 1)
     assert tb.level("LED") == 0
@@ -180,7 +211,7 @@ async def trip(tb, cycle):
 async def a_retry_passes_once_it_has_lasted_as_long_as_the_wait(tb, late):
     await tb.write(FULL)
     cycle = tb.clock.first_after(tb.now + 600 * US)
-    for gap in (0, RETRY_CYCLES + 5, RETRY_CYCLES + 500, 2 * RETRY_CYCLES + late):
+    for gap in (0, RETRY_CYCLES + 7, RETRY_CYCLES + 500, 2 * RETRY_CYCLES + late):
         cycle += gap
         await trip(tb, cycle)
     await tb.cycles(RETRY_CYCLES)
@@ -193,7 +224,7 @@ async def over_current_needs_a_lit_channel_in_open_drain_mode(tb):
     await tb.write(MIXED)
     assert await tb.shown() == MIXED
     await tb.all_off()
-    await tb.cycles(3)
+    await tb.cycles(tb.latency("update") + 2)
     tb.set("DRSET", 0)
     await tb.cycles(4 * RETRY_CYCLES)
     tb.set("OVERLOAD", 0)
@@ -219,5 +250,5 @@ async def whatever_darkens_the_leds_does_so_at_once_from_any_state(tb):
         await tb.wait(1)
         assert tb.level("LED") == 0
         tb.set(pin, rest)
-        await tb.wait(3 * MS if pin == "POR_N" else US)
+        await tb.wait(3 * MS if pin in ("POR_N", "UVLO") else US)
         assert await tb.shown() == (DARK if pin in (CLRB, "POR_N") else levels)

@@ -76,8 +76,8 @@ async def sweep_the_period(tb, pwmset, phases):
             old, new = levels[count % 2], levels[1 - count % 2]
             cycle = tb.clock.time_of(first + 3 * 255 * step * count + phase)
             await tb.sci.send_ending_at(Frame.write(ADDRESS, [new] * 9), cycle + tb.random.randrange(700_000))
-            # A command takes two edges to arrive, so the last two cycles are too late for the next period.
-            expected += [old, old if phase >= 255 * step - 2 else new, new]
+            # A command takes some edges to arrive, so the last cycles are too late for the next period.
+            expected += [old, old if phase >= 255 * step - 1 - tb.latency("update") else new, new]
         await tb.wait_until(tb.clock.time_of(first + len(expected) * 255 * step - 1))
     _, widths = pins["LED"].pulses()
     assert np.rint(widths / tb.clock.period / step).tolist() == expected

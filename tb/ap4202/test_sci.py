@@ -148,7 +148,7 @@ async def all_off_acts_within_two_cycles_and_a_latch_relights(tb):
         await tb.all_off()
         assert await tb.shown() == DARK
     [dark], [ended] = pins["LED"].times, pins["CSB"].rises()
-    assert dark == tb.clock.time_of(tb.clock.first_after(ended) + 1)
+    assert dark == tb.clock.time_of(tb.clock.first_after(ended) + tb.latency("update"))
     assert await tb.read() == FULL
     await tb.latch()
     assert await tb.shown() == FULL

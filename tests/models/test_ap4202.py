@@ -241,10 +241,34 @@ def test_table_10_currents():
 def test_parts_out_of_range():
     assert CHIP.check_parts(CHIP.parts) == CHIP.check_parts({"vin": 5, "riset": 20e3, "rled": 24}) == []
     found = CHIP.check_parts({"riset_b": 19e3, "riset": 201e3, "vin": 7.9, "rled": 23})
-    assert [rule for rule, _ in found] == ["riset", "riset", "vin", "open-drain-current"]
+    assert [rule for rule, _ in found] == ["riset", "riset", "vin"]
     for part in ("riset", "rled"):
         with pytest.raises(InputError, match=part):
             CHIP.check_parts({part: -1})
+
+
+@pytest.mark.parametrize(
+    ("rule", "drset", "board", "part", "limit", "beyond"),
+    [
+        ("riset", 1, {}, "riset", 20e3, -1),
+        ("riset", 1, {}, "riset_g", 200e3, 1),
+        *(("vin", 1, {}, "vin", *end) for end in ((4.5, -0.01), (5.5, 0.01), (8, -0.01), (24, 0.01))),
+        ("vled", 1, {}, "vled", 24, 0.01),
+        ("temperature", 1, {}, "temperature", 0, -0.01),
+        ("temperature", 1, {}, "temperature", 70, 0.01),
+        ("open-drain-current", 0, {}, "rled", 24, -0.01),
+        ("headroom", 1, {"riset_b": 20e3}, "vled", 3.4, -0.01),
+        ("headroom", 1, {"riset": 66.7e3}, "vled", 2.5, -0.01),
+    ],
+)
+def test_each_limit_on_a_part_warns_only_beyond_it(rule, drset, board, part, limit, beyond):
+    pins = Window(0, MS, {"DRSET": Trace.constant(drset)})
+    for value, rules in ((limit, []), (limit + beyond, [rule])):
+        parts, watcher = board | {part: value}, CHIP.watcher("ap4202")
+        found = [rule for rule, _ in CHIP.check_parts(parts)] + [
+            each.rule for each in watcher.feed(pins, parts)
+        ]
+        assert (found, watcher.feed(pins, parts)) == (rules, [])
 
 
 PROHIBITED = Frame.write(ME, [1, 2, 3], 0b0011)
@@ -274,7 +298,10 @@ def test_frame_warnings(frames, rules):
     ("host", "rules"),
     [
         (Host().set(A0=0).wait(US).set(CSB=0).wait(US).set(A1=0), ["address-changed"]),
-        (Host(UVLO=1).send(Frame.latch()).set(UVLO=0).send(Frame.latch()), ["supply-down"]),
+        (Host(UVLO=1).send(Frame.latch()).set(UVLO=0).wait(3 * MS).send(Frame.latch()), ["supply-down"]),
+        (Host(UVLO=1).set(UVLO=0).wait(MS).send(Frame.latch(), Frame.latch()), ["too-early"]),
+        (Host(UVLO=1, **CASCADE).set(UVLO=0).wait(3 * MS - 1).latch(), ["too-early"]),
+        (Host(UVLO=1, **CASCADE).set(UVLO=0).wait(3 * MS).latch(), []),
         (Host(TSD=1, **CASCADE).latch(), ["supply-down"]),
         (Host(**CASCADE).set(SCK=1).wait(US).latch(), ["latch-overlap"]),
         (Host(half=4 * US, **CASCADE).set(CSB=1).shift([0]), ["latch-overlap"]),
@@ -325,6 +352,17 @@ def test_tables_1_and_2_pass_at_the_limit_and_fail_a_picosecond_beyond(rule, str
         assert broken(Window(0, MS, pins)) == rules
 
 
+def test_so_on_fall_is_timed_from_the_fall():
+    pins = {
+        pin: Trace.constant(level) for pin, level in (CHIP.idle_levels() | CASCADE | {"RxD_OE": 1}).items()
+    }
+    pins["SCK"] = Trace.of(0, [0, US], [1, 0])
+    for late, rules in ((0, []), (1, ["tPD"])):
+        window = Window(0, MS, pins | {"RxD": Trace.of(0, [US + 50 * NS + late], [1])})
+        found = TimingChecker("ap4202", CHIP.rules, parameters={"SO_ON_FALL": 1}).feed(window)
+        assert ([warning.rule for warning in found], broken(window)) == (rules, ["tPD"])
+
+
 def test_the_decoder_gives_back_what_was_sent_and_read():
     frames = [Frame.write(ME, NINE), Frame.latch(), Frame.all_off(4), Frame.write(2, [1], Line.REDS)]
     host = Host().send(*frames, Frame.read(ME, Line.RGB0), "101", "1010 00001 100 0001 1").run()
@@ -371,7 +409,7 @@ def test_how_time_is_cut_never_matters(seed, straps):
     random = np.random.default_rng(seed)
     pins, end = random_pins(random, straps)
     whole = Window(CHIP.power_on, end, pins)
-    setup = CHIP.setup({"BOOT_CYCLES": 4, "RETRY_CYCLES": 50})
+    setup = CHIP.setup({"BOOT_CYCLES": 4, "RETRY_CYCLES": 50, "SO_ON_FALL": seed % 2})
     model, cut_model, cut_decoder = CHIP.model(setup), CHIP.model(setup), CHIP.decoder()
     outputs = model.advance(whole)
     assert len(outputs["LED"]) > 10 and len(outputs["RxD"]) > 10 and model.warnings

@@ -17,7 +17,7 @@ from ledverif.flows.suite.schedule import Schedule
 from ledverif.flows.suite.user_tests import cases_in
 from ledverif.flows.toolchain.cache import build_root
 from ledverif.flows.toolchain.tools import compiler, icarus, verilator
-from ledverif.flows.toolchain.user_rtl import latency_changes, user_sources
+from ledverif.flows.toolchain.user_rtl import latency_changes, missing_parameters, user_sources
 from ledverif.flows.toolchain.yosys import yosys_version
 from ledverif.models.chips import find_chip, one_name_per_core
 from ledverif.models.errors import InputError
@@ -86,12 +86,16 @@ def run(args: argparse.Namespace) -> int:
     subject = args.files[0].stem if args.files else args.chip or "all"
     report = folder / f"{subject}-{kind}-{args.shard.replace('/', 'of')}.xml"
     report.unlink(missing_ok=True)
+    skipped = _skip(plan, runs)
+    runs = [run for run in runs if not plan.why_not(run)]
     started = time.monotonic()
     results = _run_all(plan, runs, Durations(folder / "durations.json"), max(args.jobs, 1), args.exitfirst)
-    report.write_text(junit_xml("ledverif", list(map(_junit_case, results)), {"seed": plan.seed}), "utf-8")
+    entries = [*map(_junit_case, results), *skipped]
+    report.write_text(junit_xml("ledverif", entries, {"seed": plan.seed}), "utf-8")
 
     failed = sum(bool(result.report) for result in results)
-    counts = {"failed": failed, "passed": len(results) - failed, "not run": len(runs) - len(results)}
+    counts = {"failed": failed, "passed": len(results) - failed, "skipped": len(skipped)}
+    counts["not run"] = len(runs) - len(results)
     tally = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
     print(f"{tally} in {time.monotonic() - started:.2f}s")
     return int(failed > 0)
@@ -114,18 +118,28 @@ def _plan(args: argparse.Namespace, chips: set[str]) -> Plan:
     if (args.rtl or args.latency) and len(chips) > 1:
         raise InputError("--rtl and --latency need --chip")
     chip = find_chip(min(chips, default=args.chip))
+    rtl = user_sources(args.rtl, chip) if args.rtl else None
     return Plan(
         seed=random.randrange(1_000_000) if args.seed is None else args.seed,
         waves=args.waves,
         gates=args.gates,
         timeout=args.timeout,
-        rtl=user_sources(args.rtl, chip) if args.rtl else None,
+        rtl=rtl,
+        missing_parameters=missing_parameters(rtl, chip),
         latency_changes=latency_changes(args.latency, chip),
         repeat_with=[
             *[f"--rtl={args.rtl}"] * bool(args.rtl),
             *(f"--latency={text}" for text in args.latency),
         ],
     )
+
+
+def _skip(plan: Plan, runs: Sequence[Run]) -> list[JunitCase]:
+    """Say which runs the core cannot make, and why."""
+    skipped = [JunitCase(run.chip, run.name, skipped=why) for run in runs if (why := plan.why_not(run))]
+    for case in skipped:
+        print(f"SKIPPED {case.group}: {case.name}: {case.skipped}")
+    return skipped
 
 
 def _run_all(

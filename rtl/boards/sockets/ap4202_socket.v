@@ -24,7 +24,10 @@ module ap4202_socket #(
       .clk_o(oscillator)
   );
 
-  ap4202 u_core (
+  // An FPGA's pad is too quick to give the next chip its 40 ns of hold time from the rise of CLK.
+  ap4202 #(
+      .SO_ON_FALL(1)
+  ) u_core (
       .clk_i     (oscillator),
       .rst_ni    (rst_ni),
       .sck_i     (pins_i[0]),

@@ -52,9 +52,15 @@ module a_pulse_lasts_exactly_its_level (
   wire [8:0] pulse_o;
   ap4202_pwm u_dut (.clear_ni(rst_ni), .end_pulses_i(1'b0), .*);
 
+  reg [8:0] pulse;
+  always @(posedge clk_i or negedge rst_ni)
+    if (!rst_ni) pulse <= 0;
+    else pulse <= pulse_o;
+
   (* hierconn *) wire \u_dut.fast_q ;
   (* hierconn *) wire [1:0] \u_dut.wait_q ;
   (* hierconn *) wire [7:0] \u_dut.step_q ;
+  (* hierconn *) wire [8:0] \u_dut.pulse_q ;
   (* hierconn *) wire [71:0] \u_dut.levels_q ;
 
   // The datasheet's arithmetic, in cycles.
@@ -76,9 +82,10 @@ module a_pulse_lasts_exactly_its_level (
   integer channel;
   always @* begin
     for (channel = 0; channel < 9; channel = channel + 1)
-      assert (pulse_o[channel] == (running && cycle < cycles(levels[8*channel+:8])));
-    one_ends_before_another : cover (running && cycle == 6 && levels[7:0] == 2 && pulse_o[1:0] == 2'b10);
+      assert (pulse[channel] == (running && cycle < cycles(levels[8*channel+:8])));
+    one_ends_before_another : cover (running && cycle == 6 && levels[7:0] == 2 && pulse[1:0] == 2'b10);
 
+    assert (\u_dut.pulse_q == pulse);
     if (!running) assert (\u_dut.wait_q == 0 && \u_dut.step_q == 255);
     else begin
       assert (\u_dut.fast_q == fast && \u_dut.levels_q == levels && \u_dut.wait_q < cycles(1));
@@ -94,6 +101,12 @@ module a_block_lasts_one_retry_time_or_until_reset (
   wire blocked_o;
   ap4202_overcurrent #(.RETRY_CYCLES(Retry)) u_dut (.*);
 
+  reg blocked;
+  always @(posedge clk_i or negedge rst_ni)
+    if (!rst_ni) blocked <= 0;
+    else blocked <= blocked_o;
+
+  (* hierconn *) wire \u_dut.blocked_q ;
   (* hierconn *) wire [1:0] \u_dut.trips_q ;
   (* hierconn *) wire [2:0] \u_dut.timer_q ;
 
@@ -101,23 +114,24 @@ module a_block_lasts_one_retry_time_or_until_reset (
   reg tripped;
   always @(posedge clk_i or negedge rst_ni)
     if (!rst_ni) {age, trips, tripped} <= 0;
-    else if (overcurrent_i && !blocked_o) {age, trips, tripped} <= {3'd0, trips + (trips != 7), 1'b1};
+    else if (overcurrent_i && !blocked) {age, trips, tripped} <= {3'd0, trips + (trips != 7), 1'b1};
     else age <= age + (age != 7);
 
   reg latched_was = 0;
-  wire latched = blocked_o && age >= Retry;
+  wire latched = blocked && age >= Retry;
   always @(posedge clk_i) latched_was <= latched;
 
   initial assume (!rst_ni);
   always @* begin
-    if (tripped && age < Retry) no_early_retry : assert (blocked_o);
+    if (tripped && age < Retry) no_early_retry : assert (blocked);
     if (latched) three_retries_first : assert (trips >= 4);
     if (latched_was && rst_ni) stays_latched : assert (latched);
     latches : cover (latched_was && latched);
-    recovers : cover (tripped && \u_dut.trips_q == 0 && !blocked_o);
+    recovers : cover (tripped && \u_dut.trips_q == 0 && !blocked);
 
+    assert (\u_dut.blocked_q == blocked);
     assert (tripped == (trips != 0) && \u_dut.trips_q <= trips);
-    if (blocked_o && \u_dut.trips_q == 0) assert (trips >= 4 && \u_dut.timer_q == 0);
-    if (blocked_o && \u_dut.trips_q != 0) assert (\u_dut.timer_q == age && age < Retry);
+    if (blocked && \u_dut.trips_q == 0) assert (trips >= 4 && \u_dut.timer_q == 0);
+    if (blocked && \u_dut.trips_q != 0) assert (\u_dut.timer_q == age && age < Retry);
   end
 endmodule

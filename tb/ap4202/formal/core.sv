@@ -51,14 +51,14 @@ module shutdown_and_enb_force_every_output_off (
     input wire [8:0] overload_i
 );
   wire [8:0] led_o;
-  wire vdc1_en_o;
-  ap4202 #(.BOOT_CYCLES(4), .RETRY_CYCLES(4)) u_core (.rxd_o(), .rxd_oe_o(), .*);
+  wire vdc1_en_o, rxd_o, rxd_oe_o;
+  ap4202 #(.BOOT_CYCLES(4), .RETRY_CYCLES(4)) u_core (.*);
 
   // No reset is assumed: this holds from any state at all.
   wire enb = !scien_i && a_i[4], clrb = !scien_i && !a_i[3];
   always @* begin
     if (tsd_i || uvlo_i || enb || clrb || !rst_ni) dark : assert (led_o == 0);
-    if (tsd_i) regulator_off : assert (!vdc1_en_o);
+    if (tsd_i) regulator_off : assert (!vdc1_en_o && !rxd_oe_o && !rxd_o);
   end
 
   reg [8:0] was = 0;
