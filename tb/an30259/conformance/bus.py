@@ -17,7 +17,7 @@ from ledverif.scoreboards.datasheet.an30259.figures import (
     SEL,
     SRESET,
 )
-from ledverif.tb.an30259.conformance.host import Host
+from ledverif.tb.an30259.conformance.host import GATE, Host
 
 _REGISTERS = range(LEDON, len(DEFAULTS))
 _TIGHT_CONDITIONS = I2cTiming(
@@ -37,6 +37,11 @@ def addresses(straps: int) -> Window:
                 host.send(Message(address, False, bytes((LED1CC, 0xFF))), Message(address, True, bytes(1)))
     host.write(LED1SLP, 0x5A)
     host.read_all()
+    # The straps must not disturb the other input.
+    host.write_from(LEDON, (0x01, GATE, 0xFF))
+    host.watch()
+    host.pulse_clkpwm(25 * US, 25 * US, 4)
+    host.wait(200 * US)
     return host.window()
 
 

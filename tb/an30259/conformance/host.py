@@ -28,6 +28,8 @@ from ledverif.scoreboards.datasheet.an30259.figures import (
 
 CONSTANT, SLOPED = 0x07, 0x77
 """LEDON with every channel on."""
+INTERNAL, GATE, CLOCK_IN, CLOCK_OUT = 0x40, 0x68, 0x60, 0x70
+"""SEL for each mode of CLKPWM."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 
 from ledverif.models.clock import Clock
 from ledverif.models.i2c.transfer import Message
@@ -19,10 +20,18 @@ from ledverif.scoreboards.datasheet.an30259.figures import (
     TICKS,
     TOTAL_PERIODS,
 )
-from ledverif.tb.an30259.conformance.host import CONSTANT, SLOPED, Host, Slope
+from ledverif.tb.an30259.conformance.host import (
+    CLOCK_IN,
+    CLOCK_OUT,
+    CONSTANT,
+    GATE,
+    INTERNAL,
+    SLOPED,
+    Host,
+    Slope,
+)
 
-_GATE, _CLOCK_IN, _CLOCK_OUT = 0x68, 0x60, 0x70
-_INTERNAL, _SHORT_DELAYS = 0x40, 0x07
+_SHORT_DELAYS = 0x07
 _LONG_ENOUGH = NEVER_SHOWN + MS
 """To tell a write that never shows from one that is late."""
 _BRISK = (Slope((1, 2, 3)), Slope((6, 8, 9)), Slope((13, 14, 15)))
@@ -58,7 +67,7 @@ def currents(codes: Iterable[int] = (0, 1, 2, 4, 7, 8, 16, 32, 64, 127, 128, 254
 
 def clkpwm() -> Window:
     host = _lit_host()
-    host.write(SEL, _CLOCK_OUT)
+    host.write(SEL, CLOCK_OUT)
     host.watch(3)
     for ledon in (0x01, 0x70, 0x02, 0x00, 0x04, 0x00):
         host.write(LEDON, ledon)
@@ -69,7 +78,7 @@ def clkpwm() -> Window:
     host.turn_off()
     host.watch()
     host.write(LEDON, CONSTANT)
-    for sel in (0x58, 0x48, 0x50, _GATE | 0x10, _GATE):
+    for sel in (0x58, 0x48, 0x50, GATE | 0x10, GATE):
         host.write(SEL, sel)
         host.watch()
         for high, low in (
@@ -94,7 +103,7 @@ def clkpwm() -> Window:
 def _follow_a_clock(host: Host) -> None:
     """Slower than any oscillator, then stopped, then at the fastest."""
     host.pulse_clkpwm(400 * NS, 400 * NS, 8_000)
-    host.write(SEL, _CLOCK_IN)
+    host.write(SEL, CLOCK_IN)
     host.write(LEDON, SLOPED)
     host.wait(9 * MS)
     host.pulse_clkpwm(174 * NS, 174 * NS, 9_000)
@@ -145,17 +154,25 @@ def steps(codes: Iterable[tuple[int, int, int]] = ((15, 15, 15),), count: int = 
     return host.window()
 
 
-def rewrites() -> Window:
-    """Drivers change a channel's mode and settings without turning it off."""
+def timer_codes() -> Window:
+    """The start of every delay and total time, none of which may end at once."""
     host = _lit_host()
-    for ledon in (CONSTANT, SLOPED):
-        for sel, delay in ((_INTERNAL, 8), (_INTERNAL, 4), (_INTERNAL, 2), (_INTERNAL | _SHORT_DELAYS, 1)):
-            host.write(SEL, sel)
-            host.start(*(replace(slope, delay=delay) for slope in _BRISK), ledon=ledon)
-            host.watch(8)
+    for sel, delay in product((INTERNAL, INTERNAL | _SHORT_DELAYS), range(1, 16)):
+        host.write(SEL, sel)
+        host.start(*(replace(slope, delay=delay) for slope in _BRISK), ledon=(CONSTANT, SLOPED)[delay % 2])
+        host.watch(4)
     for tt in ((0, 0), (2, 0), (4, 0), (0, 1), (0, 2), (0, 4)):
         host.start(*(replace(slope, tt=tt) for slope in _BRISK))
         host.watch(36)
+    for duties in ((0, 0, 1), (7, 8, 9), (12, 14, 15)):
+        host.start(*[Slope(duties, dt=(0, 0, 0, 1), tt=(0, 1))] * 3)
+        host.watch(36)
+    return host.window()
+
+
+def rewrites() -> Window:
+    """Drivers change a channel's mode and settings without turning it off."""
+    host = _lit_host()
     host.start(*_BRISK, ledon=CONSTANT)
     for ledon in (0x17, 0x27, 0x47, SLOPED):
         host.watch(36)
@@ -176,7 +193,7 @@ def first_light() -> Window:
     host.write(LEDON, 0x88)
     host.set_currents(0x40, 0x55, 0x2A)
     host.read_all()
-    host.write(SEL, _CLOCK_OUT)
+    host.write(SEL, CLOCK_OUT)
     host.watch(3)
     host.read(None)
     host.write(LEDON, CONSTANT)
@@ -184,10 +201,10 @@ def first_light() -> Window:
     host.start(Slope((1, 3, 5), (0, 2, 0, 1)), Slope((1, 12, 14), (2, 0, 11, 0)), Slope((2, 3, 4), delay=1))
     began = host.now
     host.wait(3 * MS)
-    host.write(SEL, _INTERNAL)
+    host.write(SEL, INTERNAL)
     host.watch(TOTAL_PERIODS + 64)
     host.write(LEDON, 0x33)
-    host.write(SEL, _INTERNAL | 0x04)
+    host.write(SEL, INTERNAL | 0x04)
     host.set_slope(2, Slope((0, 2, 4), (3, 4, 0, 0), delay=1))
     host.write(LEDON, 0x37)
     host.wait(160 * MS)
@@ -207,14 +224,14 @@ def _glance_at_the_rest(host: Host) -> None:
     host.set_slope(2, Slope((5, 6, 7)))
     host.watch(40)
     host.start(*_BRISK, ledon=CONSTANT)
-    host.write(SEL, _GATE)
+    host.write(SEL, GATE)
     host.watch()
     for high in (25 * US, 2500 * NS):
         host.pulse_clkpwm(high, 50 * US - high, 4)
         host.wait(200 * US)
     host.turn_off()
     host.pulse_clkpwm(500 * NS, 500 * NS, 8_000)
-    host.write(SEL, _CLOCK_IN)
+    host.write(SEL, CLOCK_IN)
     host.wait(MS)
     host.write(LEDON, SLOPED)
     host.wait(6 * MS)
@@ -228,7 +245,7 @@ def _glance_at_the_rest(host: Host) -> None:
 def _on_a_clock(sel: int, units: int, *slopes: Slope) -> Window:
     """On the fastest clock that another chip could give, the timers run soonest, and alike in every core."""
     host = _lit_host()
-    host.write(SEL, _CLOCK_IN | sel)
+    host.write(SEL, CLOCK_IN | sel)
     host.watch()
     host.start(*slopes)
     host.wait((units * TOTAL_PERIODS + 3 * STEP_PERIODS) * TICKS * S // FASTEST_HZ)
@@ -239,9 +256,9 @@ def timers() -> Window:
     return _on_a_clock(
         _SHORT_DELAYS,
         3,
-        Slope((4, 6, 14), (1, 3, 0, 0), delay=8),
-        Slope((3, 4, 6), delay=12),
-        Slope((0, 5, 9), (1, 6, 3, 1), tt=(2, 1)),
+        Slope((4, 6, 14), (1, 3, 0, 0), delay=9),
+        Slope((3, 4, 6), delay=9),
+        Slope((0, 5, 9), (1, 6, 1, 3), tt=(3, 1)),
     )
 
 
@@ -254,7 +271,7 @@ def long_timers() -> Window:
 def long_delays() -> Window:
     """On the chip's own oscillator."""
     host = _lit_host()
-    host.write(SEL, _INTERNAL | 0x06)
+    host.write(SEL, INTERNAL | 0x06)
     host.start(Slope(delay=6), Slope(tt=(3, 1), delay=15), Slope(delay=5), ledon=0x27)
     host.watch(7 * TOTAL_PERIODS)
     return host.window()
