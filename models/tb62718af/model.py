@@ -8,14 +8,15 @@ from ledverif.models.errors import InputError
 from ledverif.models.tb62718af.pins import ALL_OUTPUTS, DAC4_PINS
 from ledverif.models.tb62718af.ports import Loads, choose, parallel_port, serial_port
 from ledverif.models.tb62718af.protection import OpenAlarm, Shutdown
-from ledverif.models.tb62718af.pulses import Pulses
+from ledverif.models.tb62718af.pulses import Cut, Pulses
 from ledverif.models.tb62718af.rules import check_pwmclk
 from ledverif.models.trace import Trace
 from ledverif.models.warning import ChipWarning
 from ledverif.models.window import Window
 
-LATENCIES = {"start": 1, "open": 3}
-"""In rises of PWMCLK: from the fall of BLANK to the pulses, and from an open fault to ALARM2."""
+LATENCIES = {"start": 1, "open": 3, "divider": 1}
+"""In rises of PWMCLK: from the fall of BLANK to the pulses, from an open fault to ALARM2, and from the
+divider's latch to the last rise that counts at the old code."""
 
 _DAC4_WEIGHTS = 1 << np.array([18, 12, 6, 0])
 _DAC4_FULL_SCALE = 0xFFFFFF
@@ -32,7 +33,7 @@ class Tb62718af:
         self.warnings: list[ChipWarning] = []
         self._name = setup.name
         self._serial, self._parallel = serial_port(), parallel_port()
-        self._pulses = Pulses(latencies["start"])
+        self._pulses = Pulses(latencies["start"], latencies["divider"])
         self._shutdown = Shutdown()
         self._open_alarm = OpenAlarm(latencies["open"])
         self._pwmclk: Clock | None = None
@@ -44,9 +45,9 @@ class Tb62718af:
         found = self._check_pwmclk(inputs)
         for loads in (standard, dots, brightness, greys):
             found += self._check_transfers(loads)
-        self.warnings += sorted(found)
+        pulses, cuts = self._pulses.advance(inputs, greys, brightness)
+        self.warnings += sorted(found + [self._cut_short(cut) for cut in cuts])
 
-        pulses = self._pulses.advance(inputs, greys, brightness)
         lit = choose(self._shutdown.advance(inputs), 0, choose(inputs["LED_TEST"], ALL_OUTPUTS, pulses))
         dac1, dac2 = standard.traces(np.divmod(standard.data[:, 0], 64))
         (dac3,) = brightness.traces(brightness.data.T & 31)
@@ -66,6 +67,10 @@ class Tb62718af:
             "ALARM1_OE": choose(inputs["TSD2"], 1, inputs["TSD1"]),
             "ALARM2_OE": self._open_alarm.advance(inputs, lit),
         }
+
+    def _cut_short(self, cut: Cut) -> ChipWarning:
+        detail = f"BLANK rose before the pulses had ended, so greys {cut.least} to {cut.most} look alike"
+        return ChipWarning(cut.time, self._name, "cut-short", detail)
 
     def _check_transfers(self, loads: Loads) -> list[ChipWarning]:
         if not len(loads.times):

@@ -53,7 +53,7 @@ def run(pins, cuts=(), clocks=None, latencies=None):
 def test_how_time_is_cut_never_matters(seed, clocks):
     rng = np.random.default_rng(seed)
     pins = random_pins(rng)
-    latencies = {"start": 1 + seed % 3, "open": 1 + seed % 4}
+    latencies = {"start": 1 + seed % 3, "open": 1 + seed % 4, "divider": 1 + seed // 3}
     edges = np.concatenate([pins[name].times for name in ("RESET", "BLANK", "TSD2")])
     cuts = np.unique(np.concatenate((rng.integers(END, size=300), edges, edges + 1)).clip(1, END - 1))
     whole = run(pins, (), clocks, latencies)
@@ -69,18 +69,20 @@ def test_a_free_running_clock_is_as_good_as_its_edges():
     assert free[0] == run(pins | {"PWMCLK": recorded})[0]
 
 
-def step_by_step(pins):
+def step_by_step(pins, crossing):
     """The chip's page read literally, one picosecond at a time."""
     history = {name: trace.at(np.arange(-1, END)).tolist() for name, trace in pins.items()}
     cleared = {("SI", 1): 0, ("SI", 0): 0, ("PI", 1): 0x1F, ("PI", 0): 0}
     shifted, latched = dict(cleared), dict(cleared)
-    greys, divider, clocks, shutdown, fault, faulty_clocks = bytes(16), 0, 0, pins["TSD2"].initial, False, 0
+    greys, codes, eighths, shutdown, fault, faulty_clocks = bytes(16), [], 0, pins["TSD2"].initial, False, 0
     for levels in pairwise(zip(*history.values(), strict=True)):
         old, new = (dict(zip(history, row, strict=True)) for row in levels)
         rose = {name for name in old if new[name] and not old[name]}
-        clocks += "PWMCLK" in rose
+        if "PWMCLK" in rose:
+            eighths += 8 - codes[-crossing:][0] if codes else 0
+            codes.append(latched["PI", 1] >> 5)
         if old["BLANK"] and not new["BLANK"]:
-            greys, divider, clocks = latched["PI", 0].to_bytes(16, "little"), latched["PI", 1] >> 5, 0
+            greys, codes, eighths = latched["PI", 0].to_bytes(16, "little"), [], 0
         for port, width in (("SI", 1), ("PI", 8)):
             chosen = port, old[f"{port}_SEL"]
             if f"{port}_LATCH" in rose:
@@ -96,8 +98,7 @@ def step_by_step(pins):
             greys = bytes(16)
         if new["TSD2"] or in_reset or ("TSENA" in rose and not old["TSD2"]):
             shutdown = new["TSD2"]
-        counted = (clocks - 1) * (8 - divider) // 8
-        lit = sum(1 << output for output, grey in enumerate(greys) if 0 <= counted < grey)
+        lit = sum(1 << output for output, grey in enumerate(greys) if codes and eighths // 8 < grey)
         lit = 0 if shutdown else 0xFFFF if new["LED_TEST"] else lit
         faulty_clocks += fault and "PWMCLK" in rose
         fault = bool(new["RESET"] and lit & new["OPEN"])
@@ -127,6 +128,7 @@ def test_the_arithmetic_agrees_with_stepping(seed, resets, monkeypatch):
         for pin, dwell in {"RESET": (3, 25), "TSD2": (25, 3), "BLANK": (10, 2), "LED_TEST": (5, 20)}.items():
             monkeypatch.setitem(DWELL, pin, dwell)
     pins = random_pins(np.random.default_rng(seed))
-    expected = list(step_by_step(pins))
-    for name, trace in run(pins)[0].items():
+    crossing = 1 + seed % 3
+    expected = list(step_by_step(pins, crossing))
+    for name, trace in run(pins, latencies={"divider": crossing})[0].items():
         assert trace.at(np.arange(END)).tolist() == [levels[name] for levels in expected], name
