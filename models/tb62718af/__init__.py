@@ -4,7 +4,8 @@ from ledverif.models.chip import Chip
 from ledverif.models.tb62718af.analog import PARTS, check_parts, current_ma, currents, flags
 from ledverif.models.tb62718af.chain import CHAIN
 from ledverif.models.tb62718af.decoder import Transfer, TransferDecoder
-from ledverif.models.tb62718af.model import LATENCIES, Tb62718af
+from ledverif.models.tb62718af.low_current import LowCurrentWatcher
+from ledverif.models.tb62718af.model import LATENCIES, LATENCY_RANGES, Tb62718af
 from ledverif.models.tb62718af.pins import CHANNELS, INPUTS, OUTPUTS
 from ledverif.models.tb62718af.rules import CASCADE_RULES, RULES
 
@@ -22,8 +23,10 @@ CHIP = Chip(
     channels=CHANNELS,
     currents=currents,
     latencies=lambda parameters: LATENCIES,
+    latency_ranges=LATENCY_RANGES,
     rules=RULES,
     parts=PARTS,
     flags=flags,
     check_parts=check_parts,
+    watcher=LowCurrentWatcher,
 )

@@ -14,7 +14,8 @@ from ledverif.models.window import Window
 PARTS = {"rext": 2700.0, "tj": 25.0, "tsd1": 140.0, "tsd2": 160.0, "vdd": 5.0, "vout": 0.7}
 
 _FULL_SCALE_MA_OHMS = 191_700
-_LEAST_MA, _MOST_MA = 5, 80
+LEAST_MA, _MOST_MA = 5, 80
+_RANGES = {"vdd": (4.5, 5.5, "V"), "vout": (0.7, 26, "V"), "tj": (-40, 120, "°C")}
 
 
 def current_ma(dac1: Any, dac2: Any, dac3: Any = 31, dac4: Any = 63, *, rext: float = PARTS["rext"]) -> Any:
@@ -59,10 +60,15 @@ def flags(parts: Parts) -> dict[str, int]:
 
 
 def check_parts(parts: Parts) -> list[tuple[str, str]]:
-    """A warning if REXT asks for a current outside the recommended range."""
-    rext = parts.get("rext", PARTS["rext"])
-    full_scale = _full_scale_ma(rext)
-    if _LEAST_MA <= full_scale <= _MOST_MA:
-        return []
-    allowed = f"{_LEAST_MA} to {_MOST_MA} mA"
-    return [("rext", f"{rext / 1000:g} kΩ puts full scale at {full_scale:.4g} mA, outside {allowed}")]
+    """A warning for each part outside its recommended range."""
+    parts = {**PARTS, **parts}
+    found = [
+        (name, f"{parts[name]:g} {unit} is outside {least:g} to {most:g} {unit}")
+        for name, (least, most, unit) in _RANGES.items()
+        if not least <= parts[name] <= most
+    ]
+    full_scale = _full_scale_ma(parts["rext"])
+    if not LEAST_MA <= full_scale <= _MOST_MA:
+        cause = f"{parts['rext'] / 1000:g} kΩ puts full scale at {full_scale:.4g} mA"
+        found.append(("rext", f"{cause}, outside {LEAST_MA} to {_MOST_MA} mA"))
+    return found

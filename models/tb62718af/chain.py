@@ -1,7 +1,7 @@
 """A cascade on both ports."""
 
 from ledverif.models.chain import Chain, Outputs
-from ledverif.models.tb62718af.rules import CASCADE_RULES
+from ledverif.models.tb62718af.rules import CASCADE_RULES, LINK_RULES
 from ledverif.models.trace import Trace
 from ledverif.models.window import Window
 
@@ -15,4 +15,10 @@ def _data_in(index: int, host: Window, outputs: Outputs) -> dict[str, Trace]:
     return {"SI_DATA": before["SO_DATA"], "PI_DATA": parallel}
 
 
-CHAIN = Chain(longest=128, own_pins=("DOE", "TSD1", "TSD2", "OPEN"), links=_data_in, rules=CASCADE_RULES)
+CHAIN = Chain(
+    longest=128,
+    own_pins=("DOE", "TSD1", "TSD2", "OPEN"),
+    links=_data_in,
+    rules=CASCADE_RULES,
+    link_rules=LINK_RULES,
+)

@@ -17,6 +17,7 @@ from ledverif.models.window import Window
 LATENCIES = {"start": 1, "open": 3, "divider": 1}
 """In rises of PWMCLK: from the fall of BLANK to the pulses, from an open fault to ALARM2, and from the
 divider's latch to the last rise that counts at the old code."""
+LATENCY_RANGES = {"start": range(1, 5), "open": range(1, 9), "divider": range(1, 4)}
 
 _DAC4_WEIGHTS = 1 << np.array([18, 12, 6, 0])
 _DAC4_FULL_SCALE = 0xFFFFFF

@@ -1,8 +1,13 @@
 """The datasheet's pulse widths, set-up and hold times, and clock rates."""
 
+import numpy as np
+
 from ledverif.models.clock import Clock
+from ledverif.models.tb62718af.pins import OUTPUTS
 from ledverif.models.timing import Events, Rule, changes, falls, period, rises
+from ledverif.models.trace import Times
 from ledverif.models.units import NS, S, format_time
+from ledverif.models.window import Window
 
 _LEAST_WIDTHS = {
     "PWMCLK": 30 * NS,
@@ -14,6 +19,7 @@ _LEAST_WIDTHS = {
     "BLANK": 400 * NS,
     "LED_TEST": 400 * NS,
 }
+_SET_UP = 10 * NS
 _RISES = {pin: rises(pin) for pin in _LEAST_WIDTHS}
 _FALLS = {pin: falls(pin) for pin in _LEAST_WIDTHS}
 
@@ -30,7 +36,7 @@ def _widths(pin: str) -> tuple[Rule, Rule]:
 
 
 def _steady(
-    name: str, meaning: str, data: Events, edge: Events, setup: int = 10 * NS, hold: int = 5 * NS
+    name: str, meaning: str, data: Events, edge: Events, setup: int = _SET_UP, hold: int = 5 * NS
 ) -> tuple[Rule, Rule]:
     return (
         Rule(f"tsetup:{name}", f"set-up time of {meaning}", data, edge, setup),
@@ -63,6 +69,21 @@ RULES = (
 
 CASCADE_RULES = (_rate("fSI2", "SI_CLK", 10), _rate("fPI2", "PI_CLK", 10))
 """The further rules for a chip in a cascade."""
+
+
+def _link_rule(data: str, clock: str, source: str) -> Rule:
+    """A real chip's output is late. That gives the next chip its hold time, but costs set-up time."""
+    (delay,) = (pin.delay for pin in OUTPUTS if pin.name == source)
+
+    def unclocked_changes(pins: Window) -> Times:
+        return np.setdiff1d(pins[data].times, pins[clock].rises(), assume_unique=True)
+
+    meaning = f"set-up time of {data} to {clock}, with {format_time(delay)} for the previous chip's {source},"
+    return Rule(f"tsetup:{data}", meaning, unclocked_changes, _RISES[clock], _SET_UP + delay)
+
+
+LINK_RULES = (_link_rule("SI_DATA", "SI_CLK", "SO_DATA"), _link_rule("PI_DATA", "PI_CLK", "PO_DATA"))
+"""For each chip after the first. SEL, DOE and RESET move its data; what the clock moves has a period."""
 
 
 def check_pwmclk(clock: Clock) -> list[tuple[str, str]]:

@@ -69,6 +69,7 @@ module tb62718af (
       .latched_o(dots)
   );
 
+  // The host's set-up and hold times keep SEL from racing the registers, here and at PO DATA.
   assign so_data_o = si_sel_i ? standard_top : dots_top;
   assign dac4_o = dcen_i ? dots : {16{6'd63}};
 
@@ -111,7 +112,7 @@ module tb62718af (
 
   // The outputs, and their protection.
   wire [15:0] pulse;
-  wire shutdown;
+  wire hides_pulses, hides_test;
 
   tb62718af_pwm u_pwm (
       .rst_ni(rst_ni),
@@ -126,7 +127,8 @@ module tb62718af (
       .rst_ni(rst_ni),
       .tsena_i(tsena_i),
       .overheated_i(tsd2_i),
-      .shutdown_o(shutdown)
+      .hides_pulses_o(hides_pulses),
+      .hides_test_o(hides_test)
   );
 
   tb62718af_open_filter u_open_filter (
@@ -135,7 +137,8 @@ module tb62718af (
       .alarm_o (alarm2_oe_o)
   );
 
-  assign out_o = shutdown ? 16'h0000 : led_test_i ? 16'hffff : pulse;
+  // Each cause moves the terms of these gates one way only, so none races another.
+  assign out_o = (led_test_i && !hides_test ? 16'hffff : 16'd0) | (hides_pulses ? 16'd0 : pulse);
   assign alarm1_oe_o = tsd1_i || tsd2_i;
 endmodule
 

@@ -1,5 +1,5 @@
-// Sixteen one-shot pulses. Each fall of BLANK takes the greys and the divider code, and the next rise of
-// PWMCLK lights each output for ceil(8 * grey / (8 - divider)) clocks. BLANK acts with PWMCLK stopped.
+// Sixteen one-shot pulses. Each fall of BLANK takes the greys, and the next rise of PWMCLK lights each output
+// until that many counts have passed. A clock is (8 - divider) / 8 of a count. BLANK acts with PWMCLK stopped.
 `default_nettype none
 
 module tb62718af_pwm (
@@ -24,40 +24,56 @@ module tb62718af_pwm (
     else rose_q <= fell_q;
   end
 
+  // Each output has two more such pairs. The first differs while BLANK is low, if the grey is not 0. The second
+  // differs from the fall of BLANK to the end of the count. A reset would race the output's gate, so they have
+  // none: they work from any state, and the initial one only spares a simulator an X.
+  reg [15:0] wanted_q, withdrawn_q, asked_q, ended_q;
+  initial {wanted_q, withdrawn_q, asked_q, ended_q} = 64'd0;
+
   reg [127:0] greys_q;
-  reg [ 15:0] wanted_q;
-  reg [  2:0] divider_q;
   integer m, n;
 
   always @(negedge blank_i) begin
-    greys_q   <= greys_i;
-    divider_q <= divider_i;
-    for (m = 0; m < 16; m = m + 1) wanted_q[m] <= greys_i[8*m+:8] != 8'd0;
+    greys_q <= greys_i;
+    asked_q <= ~ended_q;
+    for (m = 0; m < 16; m = m + 1) begin
+      if (greys_i[8*m+:8] != 8'd0) wanted_q[m] <= !withdrawn_q[m];
+      else wanted_q[m] <= withdrawn_q[m];
+    end
   end
+
+  always @(posedge blank_i) withdrawn_q <= wanted_q;
+
+  // The code crosses from PI LATCH here. One that is caught changing can only missize a single step.
+  reg [2:0] divider_q;
+
+  always @(posedge pwmclk_i) divider_q <= divider_i;
 
   // Time since the start, in eighths of a count. It passes through every whole count, and may wrap.
   reg  [10:0] eighths_q;
   wire [10:0] eighths_d = eighths_q + 11'd8 - {8'd0, divider_q};
   reg         started_q;
-  reg  [15:0] ended_q;
 
   // Only started_q can change at the first edge, so it does not matter how close to that edge BLANK falls.
   always @(posedge pwmclk_i or negedge armed) begin
     if (!armed) begin
       started_q <= 1'b0;
       eighths_q <= 11'd0;
-      ended_q   <= 16'd0;
     end else begin
       started_q <= 1'b1;
-      if (started_q) begin
-        eighths_q <= eighths_d;
-        for (n = 0; n < 16; n = n + 1) if (greys_q[8*n+:8] == eighths_d[10:3]) ended_q[n] <= 1'b1;
-      end
+      if (started_q) eighths_q <= eighths_d;
     end
   end
 
-  // The gate closes before ended_q clears, so that a finished output cannot flash.
-  assign pulse_o = armed && started_q ? wanted_q & ~ended_q : 16'd0;
+  always @(posedge pwmclk_i) begin
+    for (n = 0; n < 16; n = n + 1) begin
+      if (started_q && greys_q[8*n+:8] == eighths_d[10:3]) ended_q[n] <= asked_q[n];
+    end
+  end
+
+  // This gate cannot glitch, whatever the routing. The fall of BLANK and the first clock only raise its three
+  // terms. The end of the count, the rise of BLANK and RESET only lower them.
+  assign pulse_o = started_q ? (wanted_q ^ withdrawn_q) & (asked_q ^ ended_q) : 16'd0;
 endmodule
 
 `default_nettype wire

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ledverif.models.clock import Clock
 from ledverif.models.shift import Words, regroup
-from ledverif.models.tb62718af import CASCADE_RULES
+from ledverif.models.tb62718af.chain import CHAIN
 from ledverif.models.tb62718af.pins import DAC4_PINS
 from ledverif.models.trace import Trace
 from ledverif.models.units import NS
+from ledverif.models.warning import ChipWarning
 from ledverif.scoreboards.checker import Checker
 from ledverif.tb.bench import Bench
 from ledverif.tb.case import Case, Job
@@ -40,15 +41,22 @@ class Tb62718afBench(Bench):
 
     def __init__(self, dut: HierarchyObject, job: Job, case: Case) -> None:
         super().__init__(dut, job, case)
-        if self.chips > 1:
-            # All the host's pins reach chip 0. Further on, hold time is a propagation delay: 0 here.
-            rules = [self.chip.rules + CASCADE_RULES, *[()] * (self.chips - 1)]
-            self.checkers = [
-                Checker(replace(self.chip, rules=own), setup, case.slack)
-                for own, setup in zip(rules, self.setups, strict=True)
-            ]
+        self.latencies = self.setups[0].latencies
+        for index, setup in enumerate(self.setups):
+            chip = replace(self.chip, rules=CHAIN.rules_at(index, self.chips, self.chip.rules))
+            self.checkers[index] = Checker(chip, setup, case.slack, self.parts)
+        if str(case.function).startswith(f"{__package__}."):
+            self._allowed.add("low-current")  # Our own tests light the lowest codes on purpose.
         self.serial = ShiftDriver(self, TEN_MHZ, data="SI_DATA", clock="SI_CLK", latch="SI_LATCH")
         self.parallel = ShiftDriver(self, TEN_MHZ, data="PI_DATA", clock="PI_CLK", latch="PI_LATCH")
+
+    def on_warning(self, warning: ChipWarning) -> None:
+        """The codes after reset give 1.4 mA, so a low current fails no test. The first is printed."""
+        if warning.rule == "low-current" and warning.rule not in {*self._expected, *self._allowed}:
+            print(f"warning: {warning}")
+            self._allowed.add(warning.rule)
+        else:
+            super().on_warning(warning)
 
     async def select(self, register: Register) -> ShiftDriver:
         """Set a port's SEL for one of its registers, and give that port's driver."""
@@ -84,11 +92,14 @@ class Tb62718afBench(Bench):
         await self.wait(LEAST_BLANK)
 
     async def pulse(self, clocks: int = 256, chip: int = 0) -> list[int]:
-        """Take BLANK low for this many rises of PWMCLK. Gives how many periods each output was lit."""
+        """Take BLANK low for this many rises of PWMCLK, from the one that starts the pulses.
+
+        Gives how many periods each output was lit.
+        """
         with self.recording(chip) as pins:
             await self.wait(_SELECT_TIME)
             self.set("BLANK", 0)
-            await self.clocks(clocks)
+            await self.clocks(clocks + self.latencies["start"] - 1)
             await self.drive("BLANK", 1)
         return self.lit_periods(pins["OUT"])
 

@@ -13,6 +13,7 @@ from ledverif.scoreboards.checker import Checked
 from ledverif.scoreboards.coverage import Coverage, Point
 
 LENGTHS = {"standard": 8, "dots": 128, "brightness": 1, "greys": 16}
+BYTES = {"standard": 1, "dots": 16, "brightness": 1, "greys": 16}
 STATES = ("blanked", "lit", "dark", "test", "reset")
 LEVELS = (0, 1)
 EVENTS = ("BLANK rises", "RESET falls", "LED_TEST rises", "TSD2 rises", "TSENA rises", "ALARM2_OE rises")
@@ -45,8 +46,13 @@ class Tb62718afCoverage(Coverage):
         },
     )
     latch = Point("A register latched × the outputs' state", register=LENGTHS, state=STATES[:-1])
-    grey = Point("A grey × the divider, as BLANK falls", grey=range(256), divider=range(8))
-    corner = Point("An output × the greys at the ends of the range", output=range(16), grey=(0, 1, 254, 255))
+    grey = Point(
+        "An output × its grey × the divider, as BLANK falls",
+        output=range(16),
+        grey=range(256),
+        divider=range(8),
+    )
+    new_divider = Point("The divider × one latched while lit", old=range(8), new=range(8))
     standard = Point("DAC1 × DAC2, while lit", dac1=range(4), dac2=range(64))
     dac3 = Point("DAC3, while lit", code=range(32))
     dac4 = Point("An output × its DAC4", output=range(16), code=range(64))
@@ -62,7 +68,15 @@ class Tb62718afCoverage(Coverage):
         "A latch or BLANK at the instant of the edge that it races",
         pins=("SI_LATCH SI_CLK", "PI_LATCH PI_CLK", "BLANK PI_LATCH", "BLANK PWMCLK"),
     )
-    warning = Point("Each warning", rule=["partial-transfer", *(r.name for r in CHIP.rules + CASCADE_RULES)])
+    byte = Point(
+        "A register's byte × its value, when latched",
+        place=[f"{register} {index}" for register, count in BYTES.items() for index in range(count)],
+        value=range(256),
+    )
+    warning = Point(
+        "Each warning",
+        rule=["partial-transfer", "cut-short", "low-current", *(r.name for r in CHIP.rules + CASCADE_RULES)],
+    )
 
     def __init__(self, chip: Chip, setup: Setup) -> None:
         super().__init__(chip, setup)
@@ -87,6 +101,8 @@ class Tb62718afCoverage(Coverage):
             lengths, rest = divmod(transfer.clocks, LENGTHS[transfer.register])
             kinds = ("too few", "too many", "too many") if rest else ("none", "exact", "several lengths")
             self.hit(self.transfer, transfer.register, kinds[min(lengths, 2)])
+            for index, value in enumerate(reversed(transfer.data)):
+                self.hit(self.byte, f"{transfer.register} {index}", value)
         for register in LENGTHS:
             times = np.array([item.time for item in transfers if item.register == register], np.int64)
             for state, count in states_before(pins, times).items():
@@ -101,7 +117,7 @@ class Tb62718afCoverage(Coverage):
         steps += [(time, "RESET", b"") for time in pins["RESET"].falls().tolist()]
         steps += [(transfer.time, transfer.register, transfer.data) for transfer in transfers]
         shown: Counter[tuple[bytes, int]] = Counter()
-        for _, what, data in sorted(steps):
+        for time, what, data in sorted(steps):
             if what == "BLANK":
                 shown[self._greys, self._divider] += 1
             elif what == "RESET":
@@ -109,12 +125,12 @@ class Tb62718afCoverage(Coverage):
             elif what == "greys":
                 self._greys = data[::-1]
             elif what == "brightness":
+                if pins["OUT"].before(time) and not pins["LED_TEST"].before(time):
+                    self.hit(self.new_divider, self._divider, data[0] >> 5)
                 self._divider = data[0] >> 5
         for (greys, divider), count in shown.items():
             for output, grey in enumerate(greys):
-                self.hit(self.grey, grey, divider, count=count)
-                if grey in self.corner.axes["grey"]:
-                    self.hit(self.corner, output, grey, count=count)
+                self.hit(self.grey, output, grey, divider, count=count)
 
     def _sample_codes(self, pins: Window) -> None:
         for point, names in [

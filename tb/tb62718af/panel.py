@@ -77,5 +77,5 @@ async def film(tb: Tb62718afBench, frames: Words, efficiency: Levels, corrected:
 
 
 def _pulse_time(tb: Tb62718afBench) -> int:
-    """One clock to start, and 255 counts."""
-    return 256 * tb.pwmclk.period
+    """The clocks to start, and 255 counts."""
+    return (tb.latencies["start"] + 255) * tb.pwmclk.period

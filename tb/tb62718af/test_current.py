@@ -53,9 +53,10 @@ async def the_characteristic_settings_give_their_currents(tb):
     await tb.load_dots(63)
     await tb.load_greys(255)
     assert await milliamps(tb) == [0] * 16, "setting 1"
-    # With PWMCLK stopped after one edge, the pulse does not end.
+    # With PWMCLK stopped as the pulse starts, it does not end.
     await tb.drive("BLANK", 0)
-    await tb.drive("PWMCLK", 1)
+    for level in (0, 1) * tb.latencies["start"]:
+        await tb.drive("PWMCLK", level)
     for name, (dac1, dac2, dac3, expected) in SETTINGS.items():
         await tb.load_standard(dac1, dac2)
         await tb.load_brightness(dac3)
@@ -132,3 +133,17 @@ async def a_new_current_acts_in_mid_pulse_as_it_is_latched(tb):
     latches = [*pins["SI_LATCH"].rises(), *pins["PI_LATCH"].rises()]
     assert current.times.tolist() == [start, *latches, start + 255 * clock.period]
     assert current.values == pytest.approx([1.42, 14.2, 71.0, 35.5, 0])
+
+
+@test(levels=LIT | {"DCEN": 0})
+async def an_output_lit_with_under_5_ma_warns(tb):
+    await tb.load_standard(0, 17)
+    warnings = tb.expect_warning("low-current")
+    await tb.load_brightness(0)
+    tb.check()
+    assert warnings == [], "setting 3b"
+    await tb.load_standard(0, 16)
+    tb.check()
+    assert [warning.detail for warning in warnings] == [
+        "OUT00 is lit with 4.9 mA, under the recommended 5 mA"
+    ]

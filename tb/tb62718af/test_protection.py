@@ -82,6 +82,7 @@ async def pulses_run_on_unseen_behind_a_shutdown_and_the_ports_still_work(tb):
     await tb.load_greys(200)
     with tb.recording() as pins:
         await tb.drive("BLANK", 0)
+        await tb.clocks(tb.latencies["start"])
         await tb.heat(160)
         await tb.load_standard(1, 17)
         await tb.heat(25)
@@ -105,13 +106,14 @@ async def one_hot_chip_shuts_down_alone_and_still_passes_data_on(tb):
 async def each_open_output_raises_alarm2_from_its_fourth_clock_to_the_end_of_its_pulse(tb):
     clock = tb.start_pwmclk()
     await tb.load_greys(range(20, 36))
+    filtered = tb.latencies["open"]
     for output in range(16):
         tb.set("OPEN", 1 << output)
         with tb.recording() as pins:
             await tb.pulse(clocks=40)
         [start], [width] = pins["ALARM2_OE"].pulses()
-        assert start - pins["OUT"].rises()[0] == 3 * clock.period
-        assert width == (17 + output) * clock.period
+        assert start - pins["OUT"].rises()[0] == filtered * clock.period
+        assert width == (20 + output - filtered) * clock.period
 
 
 @test()
@@ -119,7 +121,7 @@ async def an_open_output_that_is_dark_or_lit_for_three_clocks_raises_no_alarm(tb
     tb.start_pwmclk()
     for output in range(16):
         tb.set("OPEN", 1 << output)
-        for grey, alarms in [(0, 0), (3, 0), (4, 1)]:
+        for grey, alarms in [(0, 0), (tb.latencies["open"], 0), (tb.latencies["open"] + 1, 1)]:
             await tb.load_greys([grey if other == output else 20 for other in range(16)])
             with tb.recording() as pins:
                 await tb.pulse(clocks=30)
@@ -128,12 +130,13 @@ async def an_open_output_that_is_dark_or_lit_for_three_clocks_raises_no_alarm(tb
 
 @test(levels=LIT)
 async def a_break_in_the_fault_between_two_clocks_restarts_the_filter(tb):
-    tb.start_pwmclk()
+    clock = tb.start_pwmclk()
+    await tb.clocks(1)
     with tb.recording() as pins:
         for _ in range(5):
             await tb.wait(10 * NS)
             tb.set("OPEN", 0x0100)
-            await tb.clocks(2)
+            await tb.wait(max((tb.latencies["open"] - 1) * clock.period - 10 * NS, 1))
             tb.set("OPEN", 0)
     assert pins["ALARM2_OE"] == Trace.constant(0)
 
@@ -142,7 +145,7 @@ async def a_break_in_the_fault_between_two_clocks_restarts_the_filter(tb):
 async def alarm2_needs_pwmclk_to_come_on_but_not_to_go_off(tb):
     assert (await tb.watch(100 * US))["ALARM2_OE"] == Trace.constant(0)
     tb.start_pwmclk()
-    await tb.clocks(3)
+    await tb.clocks(tb.latencies["open"])
     assert tb.level("ALARM2_OE") == 1
     await tb.stop_clock("PWMCLK")
     await tb.drive("LED_TEST", 0)
@@ -155,4 +158,5 @@ async def reset_and_shutdown_hold_alarm2_off(tb):
     tb.start_pwmclk()
     for pin, level, alarm in [("RESET", 1, 1), ("RESET", 0, 0), ("RESET", 1, 1), ("TSD2", 1, 0)]:
         await tb.drive(pin, level)
+        await tb.clocks(tb.latencies["open"])
         assert tb.level("ALARM2_OE") == alarm

@@ -1,5 +1,6 @@
 """The one-shot PWM: greys, the divider, BLANK and LED TEST."""
 
+import itertools
 import math
 
 import numpy as np
@@ -39,6 +40,7 @@ async def every_output_shows_every_grey(tb):
 
 @test()
 async def all_outputs_light_together_at_the_first_clock_after_blank_falls(tb):
+    tb.allow_warnings("cut-short")
     clock = tb.start_pwmclk()
     await tb.load_greys(RAMP)
     for lead, skipped in [(60 * NS, 0), (1, 0), (0, 1)]:
@@ -46,18 +48,22 @@ async def all_outputs_light_together_at_the_first_clock_after_blank_falls(tb):
         await tb.wait_until(clock.time_of(edge) - lead)
         with tb.recording() as pins:
             await tb.drive("BLANK", 0)
+            await tb.clocks(2)
             await tb.drive("BLANK", 1)
-        assert next(iter(pins["OUT"])) == (clock.time_of(edge + skipped), 0xFFFF)
+        start = edge + skipped + tb.latencies["start"] - 1
+        assert next(iter(pins["OUT"])) == (clock.time_of(start), 0xFFFF)
 
 
 @test()
 async def blank_rising_in_mid_pulse_ends_it_at_once_and_the_next_pulse_is_whole(tb):
     tb.start_pwmclk()
     await tb.load_greys(RAMP)
+    warnings = tb.expect_warning("cut-short")
     with tb.recording() as pins:
         assert await tb.pulse(clocks=56) == [10, 20, 30, 40, 50, *[55] * 11]
     assert pins["OUT"].falls().tolist() == pins["BLANK"].rises().tolist()
     assert await tb.pulse() == RAMP
+    assert [warning.time for warning in warnings] == pins["BLANK"].rises().tolist()
 
 
 @test()
@@ -69,18 +75,52 @@ async def blank_held_low_gives_one_pulse_and_each_new_fall_gives_another(tb):
 
 
 @test()
-async def greys_and_divider_latched_during_a_pulse_wait_for_the_next(tb):
+async def greys_latched_during_a_pulse_wait_for_the_next(tb):
     tb.start_pwmclk()
     await tb.load_greys([0, *[200] * 15])
     with tb.recording() as pins:
         await tb.drive("BLANK", 0)
         await tb.load_greys(RAMP)
-        await tb.load_brightness(dac3=7, divider=4)
-        assert (tb.level("OUT"), tb.level("DAC3")) == (0xFFFE, 7)
+        assert tb.level("OUT") == 0xFFFE
         await tb.clocks(500)
         await tb.drive("BLANK", 1)
     assert tb.lit_periods(pins["OUT"]) == [0, *[200] * 15]
-    assert await tb.pulse(clocks=400) == [2 * grey for grey in RAMP]
+    assert await tb.pulse() == RAMP
+
+
+@test()
+async def any_divider_latched_in_mid_pulse_acts_after_its_crossing_and_keeps_the_count(tb):
+    clock = tb.start_pwmclk()
+    greys = np.arange(16, 32)
+    await tb.load_greys(greys)
+    for old, new in itertools.product(range(8), repeat=2):
+        await tb.load_brightness(divider=old)
+        await tb.parallel.shift([new << 5])
+        with tb.recording() as pins:
+            await tb.drive("BLANK", 0)
+            await tb.wait(tb.random.randrange(100 * NS, 900 * NS))
+            await tb.parallel.latch()
+            await tb.clocks(8 * 32)
+            await tb.drive("BLANK", 1)
+        [start], [latch] = pins["OUT"].rises(), pins["PI_LATCH"].rises()
+        at_old = clock.first_after(latch) - clock.first_after(start) + tb.latencies["divider"]
+        eighths_left = 8 * greys - at_old * (8 - old)
+        assert tb.lit_periods(pins["OUT"]) == (at_old + np.ceil(eighths_left / (8 - new))).tolist()
+
+
+@test()
+async def a_divider_latched_while_pwmclk_stands_still_holds_from_the_first_count(tb):
+    await tb.load_greys(3)
+    for divider, blank in [(7, 1), (0, 1), (6, 0), (4, 0)]:
+        with tb.recording() as pins:
+            await tb.drive("BLANK", blank)
+            await tb.load_brightness(divider=divider)
+            await tb.drive("BLANK", 0)
+            tb.start_pwmclk()
+            await tb.clocks(30)
+            await tb.stop_clock("PWMCLK")
+            await tb.drive("BLANK", 1)
+        assert tb.lit_periods(pins["OUT"]) == [24 // (8 - divider)] * 16
 
 
 @test()
@@ -100,10 +140,11 @@ async def pwmclk_may_come_in_bursts_and_stand_still_while_blank_is_high(tb):
     await tb.load_greys([3, 8, *[0] * 14])
     for _ in range(3):
         await tb.drive("BLANK", 0)
-        rises = tb.now + np.cumsum([tb.random.randrange(100 * NS, 900 * NS) for _ in range(6)])
+        gaps = [tb.random.randrange(100 * NS, 900 * NS) for _ in range(tb.latencies["start"] + 5)]
+        rises = tb.now + np.cumsum(gaps)
         tb.play({"PWMCLK": pulse_train(rises, 50 * NS)})
-        out = (await tb.watch(6 * US))["OUT"]
-        assert list(out) == [(rises[0], 0b11), (rises[3], 0b10)]
+        out = (await tb.watch(9 * US))["OUT"]
+        assert list(out) == [(rises[-6], 0b11), (rises[-3], 0b10)]
         await tb.drive("BLANK", 1)
         assert tb.level("OUT") == 0
 
@@ -127,6 +168,7 @@ async def reset_ends_a_pulse_at_once_and_only_a_new_fall_of_blank_brings_another
         for _ in range(pulses_before):
             await tb.pulse()
         await tb.drive("BLANK", 0)
+        await tb.clocks(tb.latencies["start"])
         with tb.recording() as pins:
             await tb.wait(tb.random.randrange(1, 20 * US))
             await tb.strobe_low("RESET")
@@ -162,7 +204,7 @@ async def pulses_run_on_unseen_behind_led_test(tb):
     await tb.load_greys(RAMP)
     with tb.recording() as pins:
         tb.set("BLANK", 0)
-        await tb.clocks(1)
+        await tb.clocks(tb.latencies["start"])
         tb.set("LED_TEST", 1)
         await tb.clocks(35)
         tb.set("LED_TEST", 0)

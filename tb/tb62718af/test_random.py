@@ -46,6 +46,7 @@ async def random_frames_show_as_sent_while_the_next_is_loaded(tb, clock):
     tb.start_pwmclk(
         tb.random.randrange(*{"slow": (500_000, 5_000_000), "fast": (5_000_000, 10_000_001)}[clock])
     )
+    tb.allow_warnings("cut-short")
     shown = np.zeros((3, 16), int)
     for _ in range(8):
         tb.serial.timing, tb.parallel.timing = random_timing(tb), random_timing(tb)
@@ -56,15 +57,12 @@ async def random_frames_show_as_sent_while_the_next_is_loaded(tb, clock):
             await tb.load_standard(standard >> 6, standard & 63)
             await tb.load_dots(dots)
 
-        async def paint(brightness=brightness, greys=greys):
-            await tb.load_greys(greys)
-            await tb.load_brightness(brightness & 31, brightness >> 5)
-
-        loads = [cocotb.start_soon(trim()), cocotb.start_soon(paint())]
+        loads = [cocotb.start_soon(trim()), cocotb.start_soon(tb.load_greys(greys))]
         chip, clocks = tb.random.randrange(3), tb.random.randrange(6, 2 * shown.max() + 7)
         assert await tb.pulse(clocks, chip) == np.minimum(shown[chip], clocks - 1).tolist()
         for load in loads:
             await load
+        await tb.load_brightness(brightness & 31, brightness >> 5)
         assert tb.dacs(chip) == (standard[chip] >> 6, standard[chip] & 63, brightness[chip] & 31)
         assert tb.dac4(chip) == (dots.reshape(3, 16)[chip] & 63).tolist()
         shown = np.ceil(8 * greys.reshape(3, 16) / (8 - (brightness[:, None] >> 5))).astype(int)
@@ -96,7 +94,7 @@ def noise(rng, tb, stays, duration):
 
 
 async def play_noise(tb, pwmclk, duration):
-    tb.allow_warnings("partial-transfer", *(rule.name for rule in tb.chip.rules + CASCADE_RULES))
+    tb.allow_warnings("partial-transfer", "cut-short", *(rule.name for rule in tb.chip.rules + CASCADE_RULES))
     stays = STAYS
     if pwmclk == "played":
         stays = stays | {"PWMCLK": (30 * NS, 30 * NS)}

@@ -1,9 +1,13 @@
 """Every figure of the timing table: met exactly it passes, and one picosecond short it is caught."""
 
 from functools import partial
+from itertools import product
+
+import cocotb
 
 from ledverif.models.trace import Trace
 from ledverif.models.units import NS, US
+from ledverif.tb.shift import ShiftTiming
 from ledverif.tb.tb62718af.bench import Tb62718afBench
 
 test = Tb62718afBench.test
@@ -80,7 +84,7 @@ async def rules_broken_by(tb, toggles):
     await tb.wait(5 * LONG)
     tb.check()
     tb.listeners.pop()
-    return broken - {"partial-transfer"}
+    return broken - {"partial-transfer", "low-current"}
 
 
 async def check_figures(tb, figures):
@@ -99,6 +103,39 @@ async def each_timing_rule_is_caught_one_picosecond_short(tb):
 @test(chips=3)
 async def a_cascade_is_held_to_10_mhz(tb):
     await check_figures(tb, CASCADE_FIGURES)
+
+
+@test(chips=3)
+async def every_chip_of_a_cascade_needs_its_set_up_time_after_the_previous_chips_delay(tb):
+    tb.allow_warnings("partial-transfer")
+    for port, least in [("SI", 30 * NS), ("PI", 40 * NS)]:
+        warnings = tb.expect_warning(f"tsetup:{port}_DATA")
+        for gap, late_chips in [(least, []), (least - 1, ["tb62718af[1]", "tb62718af[2]"])]:
+            await tb.load_standard(3, 63)
+            await tb.load_brightness(31)
+            await tb.drive(f"{port}_SEL", 0)
+            tb.set(f"{port}_SEL", 1)
+            await tb.wait(gap)
+            await tb.drive(f"{port}_CLK", 1)
+            await tb.drive(f"{port}_CLK", 0)
+            tb.check()
+            assert [warning.chip for warning in warnings] == late_chips
+
+
+@test(chips=3, long=True)
+async def both_ports_work_with_every_time_at_its_limit_at_each_phase_of_pwmclk(tb):
+    clock = tb.start_pwmclk()
+    # The least low or high time, with the least set-up or hold time, and the shortest latch.
+    for low, setup, phase in product((30 * NS, 70 * NS), (10 * NS, 95 * NS), range(0, 100 * NS, 10 * NS)):
+        tb.serial.timing = tb.parallel.timing = ShiftTiming(
+            low=low, high=100 * NS - low, data_setup=setup, latch_delay=0, latch_width=50 * NS
+        )
+        dots, greys = ([byte & 63 for byte in tb.random_bytes(48)] for _ in range(2))
+        await tb.wait_until(clock.time_of(clock.first_after(tb.now)) + phase)
+        for load in [cocotb.start_soon(tb.load_dots(dots)), cocotb.start_soon(tb.load_greys(greys))]:
+            await load
+        assert tb.dac4(0) + tb.dac4(1) + tb.dac4(2) == dots
+        assert await tb.pulse(64, chip=2) == greys[32:]
 
 
 @test()

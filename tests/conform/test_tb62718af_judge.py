@@ -1,6 +1,5 @@
 """The TB62718AF's judge, on captures and on currents that are made from simulations."""
 
-import tomllib
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -36,7 +35,6 @@ from ledverif.tb.tb62718af.conformance.host import Host
 
 HERE = Path(__file__).parent
 CHIP = find_chip("tb62718af")
-KNOWN = set(tomllib.loads((HERE / "known_failures/tb62718af.toml").read_text()).get("fails", []))
 OUTPUTS = CHIP.channels
 PO_DATA = CHIP.pin("PO_DATA").bit_names
 CYCLE = 2 * US
@@ -72,7 +70,7 @@ def real(sequence=None, **delays):
 
 
 def broken(observation):
-    return failures(observation).keys() - KNOWN
+    return failures(observation).keys()
 
 
 def having(verdict, observation):
@@ -107,7 +105,7 @@ LEGAL = {
 @pytest.mark.parametrize("name", LEGAL)
 def test_a_legal_capture_passes(name):
     found = verdicts(LEGAL[name]())
-    assert {name for name, verdict in found.items() if verdict in ("fail", "differs")} <= KNOWN
+    assert {name for name, verdict in found.items() if verdict in ("fail", "differs")} == set()
     assert {name for name, verdict in found.items() if verdict == "pass"} >= {
         "pwm.start",
         "pwm.width",
@@ -122,8 +120,8 @@ def test_one_capture_shows_all_that_a_real_part_has_pins_for():
     assert unseen == {"serial.order", "reset.currents"}
 
 
-def test_the_known_failures_show_in_a_capture():
-    assert failures(resampled(real(), 4e6)).keys() == KNOWN
+def test_nothing_fails_in_a_slow_capture():
+    assert failures(resampled(real(), 4e6)) == {}
 
 
 @pytest.mark.parametrize("cause", DELAY_OF)

@@ -334,6 +334,30 @@ def test_rext_warns_outside_5_to_80_ma():
         CHIP.check_parts({"rext": 0})
 
 
+@pytest.mark.parametrize(("part", "least", "most"), [("vdd", 4.5, 5.5), ("vout", 0.7, 26), ("tj", -40, 120)])
+def test_a_part_warns_just_outside_its_range(part, least, most):
+    values = least - 0.01, least, most, most + 0.01
+    warns = [[rule for rule, _ in CHIP.check_parts({part: value})] for value in values]
+    assert warns == [[part], [], [], [part]]
+
+
+@pytest.mark.parametrize(
+    ("pin", "greys", "periods", "warns"),
+    [
+        ("BLANK", [20, 30], 20, False),
+        ("BLANK", [20, 30], 19, True),
+        ("BLANK", [30, 30], 19, False),
+        ("RESET", [20, 30], 19, False),
+    ],
+)
+def test_blank_warns_if_it_ends_unequal_greys_together(host, pin, greys, periods, warns):
+    host.parallel(0, greys * 8)
+    host.set(50 * NS + periods * TICK, BLANK=0)
+    stop = host.set(**{pin: int(pin == "BLANK")})
+    host.run()
+    assert [(warning.time, warning.rule) for warning in host.warnings] == [(stop, "cut-short")] * warns
+
+
 def timing_cases():
     """A rule, its figure in ns, and the two (pin, level) edges that the figure keeps apart."""
     rates = [("fPWM", "PWMCLK", 100)]

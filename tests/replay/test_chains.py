@@ -86,7 +86,10 @@ def test_each_chip_gets_its_part_and_a_simulator_gives_what_the_model_gives(repl
         done = replay(source(tmp_path / "capture"), *options, chip=chip, sim=each)
         runs.append((done.edges, done.log, done.out, done.warnings, (tmp_path / "waves").read_text()))
     assert runs[0] == runs[1]
-    assert (lit(done), done.warnings) == (channels, [])
+    assert lit(done) == channels
+    # The far TB62718AF is sent the lowest current code.
+    warned = [warning.split(": ")[1:3] for warning in done.warnings]
+    assert warned == ([["tb62718af[2]", "low-current"]] if chip == "tb62718af" else [])
     assert f"{chip} × {count}: RTL and model agree on every cycle" in done.err
 
 

@@ -28,6 +28,9 @@ _WIDEST_TOLERANCE = 100 * US
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     parser.add_argument(
+        "--chips", type=int, metavar="N", help="the probed chip is the first of N, so a cascade's limits hold"
+    )
+    parser.add_argument(
         "--tolerance",
         default="0ns",
         metavar="TIME",
@@ -43,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     print(*describe(args.file, stimulus, recording, wiring), sep="\n", file=sys.stderr)
     capture = Capture(
         chip,
-        stimulus.pins,
+        next(iter(stimulus.chips().values())).pins,
         outputs,
         stimulus.end,
         stimulus.parts,

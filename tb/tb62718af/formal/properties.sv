@@ -18,6 +18,7 @@
 module shutdown_holds_every_output_off;
   `CORE_WITH_FREE_INPUTS
   (* hierconn *) wire \u_core.u_thermal.awaits_tsena_q , \u_core.u_thermal.awaits_reset_q ;
+  (* hierconn *) wire \u_core.u_thermal.awaits_reset_fall_q ;
 
   reg was_tripped = 0, was_tsena, was_reset;
   wire released = (tsena_i && !was_tsena) || !rst_ni || was_reset;
@@ -28,6 +29,7 @@ module shutdown_holds_every_output_off;
     if (tripped) begin
       dark : assert (out_o == 0);
       remembered : assert (\u_core.u_thermal.awaits_tsena_q && \u_core.u_thermal.awaits_reset_q );
+      remembered_for_led_test : assert (\u_core.u_thermal.awaits_reset_fall_q );
     end
     held_once_cool : cover (tripped && !tsd2_i && led_test_i);
     released_by_tsena : cover (was_tripped && rst_ni && !was_reset && out_o != 0);
