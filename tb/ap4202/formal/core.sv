@@ -9,7 +9,7 @@ module rxd_is_driven_only_in_an_addressed_read (
   ap4202 #(.BOOT_CYCLES(4), .RETRY_CYCLES(4)) u_core (.scien_i(1'b1), .led_o(), .vdc1_en_o(), .*);
 
   (* hierconn *) wire \u_core.awake , \u_core.u_sci.in_frame , \u_core.u_sci.in_data_q ;
-  (* hierconn *) wire \u_core.u_sci.addressed_q ;
+  (* hierconn *) wire \u_core.u_sci.addressed_q , \u_core.reading , \u_core.read_bit ;
   (* hierconn *) wire [3:0] \u_core.u_sci.count_q ;
   (* hierconn *) wire [14:0] \u_core.u_sci.command_q ;
 
@@ -29,7 +29,7 @@ module rxd_is_driven_only_in_an_addressed_read (
     if (begun) begin
       assume ($stable(a_i));
       assume (!$rose(sck_i) || $stable(csb_i));  // tCSS and tCSH are above zero
-      if ($past(rxd_oe_o)) let_go_by_csb : cover (!rxd_oe_o && $rose(csb_i));
+      if ($past(rxd_oe_o)) let_go_by_csb : cover (!rxd_oe_o && $rose(csb_i) && !tsd_i);
     end
   end
 
@@ -37,6 +37,8 @@ module rxd_is_driven_only_in_an_addressed_read (
     if (rxd_oe_o) only_when_read : assert (!csb_i && addressed && !command[6]);
     else low_otherwise : assert (!rxd_o);
 
+    // The same holds behind the mask of TSD.
+    assert (\u_core.reading ? !csb_i && addressed && !command[6] : !\u_core.read_bit );
     assert (bits <= 16 && command >> bits == 0 && \u_core.u_sci.in_frame == (bits != 0));
     if (bits != 0) begin
       assert (\u_core.u_sci.command_q == command[14:0] && \u_core.u_sci.addressed_q == addressed);
