@@ -28,7 +28,7 @@ EVERY_CORE = $$($(BIN)/python -c 'from ledverif.models.chips import *; print(*on
 conform: .venv/has-base ## Judge our cores by their datasheets, into build/conform/
 	@mkdir -p build/conform build/results
 	@status=0; for chip in $(or $(CHIP),$(EVERY_CORE)); do \
-		$(LEDVERIF) conform --chip $$chip --quiet --expect tests/conform/known_failures $(JOBS_OPTION) \
+		$(LEDVERIF) conform --chip $$chip --quiet $(JOBS_OPTION) \
 			--json build/conform/$$chip.json --html build/conform/$$chip.html \
 			--junit build/results/$$chip-conform.xml || status=1; \
 	done; exit $$status

@@ -69,13 +69,12 @@ def test_a_variant_gets_its_verdict(tmp_path, core, variant):
     flags = [*variant.get("flags", []), *(["-k", variant["sequence"]] if "sequence" in variant else [])]
     rows = conform(core, folder, tmp_path / "report.json", *flags)
 
-    known = read(HERE / "known_failures" / f"{core}.toml").get("fails", [])
     if "differs" in variant:
         assert rows[variant["differs"]]["verdict"] == "differs"
     if "fails" in variant:
         assert rows[variant["fails"]]["verdict"] == "fail"
     else:
-        assert {name: why for name, why in failures(rows).items() if name not in known} == {}
+        assert failures(rows) == {}
 
 
 @pytest.mark.parametrize("core", WIRED)

@@ -3,9 +3,6 @@
 import re
 import shutil
 import subprocess
-import sys
-import sysconfig
-import venv
 
 import pytest
 
@@ -99,30 +96,22 @@ def test_a_mismatch_ends_the_command_and_writes_nothing(environment, tmp_path, m
     assert not (tmp_path / "edges.csv").exists()
 
 
-def test_the_examples_run_from_a_wheel_on_both_simulators_and_the_model(project, environment, tmp_path):
-    clone, home = tmp_path / "clone", tmp_path / "my project"
-    shutil.copytree(project, clone, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
-    shutil.copytree(project / "examples/run", home)
-    venv.create(home / "env")
-    subprocess.run([sys.executable, "-m", "build", "--wheel", clone], check=True)
-    pip = [sys.executable, "-m", "pip", "--python", home / "env/bin/python"]
-    subprocess.run([*pip, "install", "--no-deps", *clone.glob("dist/*.whl")], check=True)
-    shutil.rmtree(clone)
-    [site] = home.glob("env/lib/*/site-packages")
-    (site / "borrowed.pth").write_text(
-        sysconfig.get_path("purelib")
-    )  # The dependencies, but not our checkout.
+def test_the_examples_run_from_a_wheel_on_both_simulators_and_the_model(
+    project, installed, environment, tmp_path
+):
+    home = shutil.copytree(project / "examples/run", tmp_path / "my project")
+    [site] = installed.parent.glob("lib/*/site-packages")
     assert (site / "ledverif/tb/an30259/linux/node.dtsi").exists()
 
     for command, last_line in (
         (["./chase.sh"], "step 6: LEDON was 0x02, and is now 4\n"),
-        (["env/bin/python", "brighten.py"], "0.007 s: 12.7 mA\n"),
+        ([installed / "python", "brighten.py"], "0.007 s: 12.7 mA\n"),
     ):
         results = set()
         for simulator in ("verilator", "icarus", "model"):
             options = ["--chip", "an30259a", "--sim", simulator, "--bus-log", "/dev/stdout"]
             done = subprocess.run(
-                ["env/bin/ledverif", "run", *options, "--", *command, "0.001"],
+                [installed / "ledverif", "run", *options, "--", *command, "0.001"],
                 cwd=home,
                 env=environment,
                 capture_output=True,
