@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from copy import deepcopy
 
+import numpy as np
+
 from ledverif.models.chip import ChangingParts, Chip, Setup
 from ledverif.models.trace import Trace
 from ledverif.models.units import MS
@@ -18,6 +20,7 @@ class ClosedLoop:
 
     def __init__(self, chip: Chip, setup: Setup, parts: ChangingParts, driven: Collection[str] = ()) -> None:
         self._feedback = chip.feedback
+        self._reset = chip.reset
         self._model = chip.model(setup)
         self._parts = parts
         self._driven = driven
@@ -31,9 +34,12 @@ class ClosedLoop:
         start, pieces = inputs.start, []
         while start < inputs.end:
             # Look ahead with the flags held. That is right up to the first instant at which one changes.
-            ahead = inputs.between(start, min(start + self._reach, inputs.end)).plus(self._flags)
+            given = inputs.between(start, min(start + self._reach, inputs.end))
+            ahead = given.plus(self._flags)
             answers = self._feedback(ahead.plus(deepcopy(self._model).advance(ahead)), self._parts)
             flags = {name: flag for name, flag in answers.items() if name not in self._driven}
+            if self._reset in flags:  # A board may hold the chip in reset, but not cut power-up's short.
+                flags[self._reset] = Trace.combine(np.minimum, flags[self._reset], given[self._reset])
             end = min((int(flag.times[0]) + 1 for flag in flags.values() if len(flag)), default=ahead.end)
 
             piece = ahead.plus(flags).between(start, end)

@@ -69,7 +69,9 @@ def run_model(
     at_first = {
         name: part.initial if isinstance(part, Trace) else part for name, part in (parts or {}).items()
     }
-    inputs = powered_up(chip, pins, at_first)
+    # A supply that starts low holds the reset only until it comes up, which is for the loop to find.
+    released = {chip.reset: Trace.constant(1)} if chip.feedback else {}
+    inputs = powered_up(chip, {**released, **pins}, at_first)
     if parts is not None:
         loop = ClosedLoop(chip, setup, {**chip.parts, **parts}, driven=pins.keys())
         inputs = dict(loop.feed(Window(chip.power_on, end, inputs)).pins)

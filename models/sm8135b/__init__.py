@@ -6,6 +6,7 @@ from ledverif.models.sm8135b.board import CHANNELS, PARTS, check_parts, currents
 from ledverif.models.sm8135b.control import Mode
 from ledverif.models.sm8135b.decoder import PulseDecoder, PulseTrain
 from ledverif.models.sm8135b.model import SHORTEST_PULSE, Sm8135b
+from ledverif.models.sm8135b.watcher import Sm8135bWatcher
 from ledverif.models.timing import Rule, falls, rises
 from ledverif.models.units import US
 
@@ -43,6 +44,7 @@ CHIP = Chip(
         "MODE_RESET_CYCLES": 1_000_000,
     },
     latencies=lambda parameters: {"pin": 2, "pump": 1},
+    latency_ranges={"pin": range(9), "pump": range(5)},
     rules=(
         Rule("tENH", "EN high time", rises("EN"), falls("EN"), minimum=SHORTEST_PULSE),
         Rule("tENL", "EN low time", falls("EN"), rises("EN"), minimum=SHORTEST_PULSE),
@@ -51,6 +53,7 @@ CHIP = Chip(
     flags=flags,
     feedback=feedback,
     check_parts=check_parts,
+    watcher=Sm8135bWatcher,
     reset_time=8 * US,  # more than three cycles of the slowest oscillator, at any phase
     boot_time=50 * US,
 )

@@ -29,6 +29,8 @@ PARTS: Parts = {
 GAIN = np.array([0.0, 1.0, 1.5, 2.0])
 """VOUT over VIN for each MODE."""
 VOUT_LIMIT = 4.9
+RESET_VOLTS = 1.5
+"""Under this supply, the chip is held in its power-on reset. The datasheet gives no figure."""
 HEADROOM = 0.2
 """The volts that a sink needs on its pin."""
 RATED_MA = 20.0
@@ -79,6 +81,7 @@ def _solve(pins: Window, parts: ChangingParts) -> _Circuit:
     possible = RATED_MA * np.exp(spare / LED_SLOPE)
 
     flags = {
+        "POR_N": (now["vin"] >= RESET_VOLTS).astype(int),
         # A grounded pin has no headroom either: it is for the chip to leave it out.
         "LOW_CURRENT": (((possible < wanted) | ~fitted) << _BIT).sum(axis=0),
         "GROUNDED": (~fitted << _BIT).sum(axis=0),
@@ -127,16 +130,19 @@ def check_parts(parts: Parts) -> list[tuple[str, str]]:
     rset, vin, leds, die = parts["rset"], parts["vin"], parts["leds"], parts["temperature"]
     if leds not in range(len(CHANNELS) + 1):
         raise InputError(f"leds={leds:g}: the SM8135B drives 0, 1, 2, 3 or 4 LEDs")
-    for name in ("rset", "vin", "vf1", "vf2", "vf3", "vf4"):
+    for name in ("rset", "vf1", "vf2", "vf3", "vf4"):
         if parts[name] <= 0:
             raise InputError(f"{name}={parts[name]:g}: it must be more than 0")
-    if parts["rpump"] < 0:
-        raise InputError(f"rpump={parts['rpump']:g}: it must be 0 or more")
+    for name in ("vin", "rpump"):
+        if parts[name] < 0:
+            raise InputError(f"{name}={parts[name]:g}: it must be 0 or more")
     total = leds * full_scale_ma(rset)
     checks = (
         (rset < 60e3, "RSET", f"RSET is {rset / 1e3:g} kΩ; the least is 60 kΩ"),
         (total > 80, "IOUT", f"the LEDs take {total:.4g} mA at full brightness; the most is 80 mA"),
         (not 2.7 <= vin <= 4.6, "VIN", f"VIN is {vin:g} V; the range is 2.7 to 4.6 V"),
+        (total >= 80 and 2.7 <= vin < 3.3, "VIN-loaded", f"VIN is {vin:g} V; for 80 mA, the least is 3.3 V"),
+        (die < -30, "TA", f"the die is at {die:g} °C; the least ambient temperature is -30 °C"),
         (die > 125, "TJ", f"the die is at {die:g} °C; the most is 125 °C, and VOUT stops above 170 °C"),
     )
     return [(rule, detail) for broken, rule, detail in checks if broken]

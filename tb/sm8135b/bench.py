@@ -46,10 +46,15 @@ class Sm8135bBench(Bench):
         """Change parts of the board, from now on: `fit(vin=3.0, leds=3)`."""
         if unknown := parts.keys() - self.parts.keys():
             raise KeyError(f"the board has no {', '.join(sorted(unknown))}; it has {', '.join(self.parts)}")
+        self.check()
+        supplied = self.parts["vin"] >= board.RESET_VOLTS
         self.parts.update(parts)
+        self._check_parts()
         self.set_port("starved_i", board.starvation_table(self.parts))
         for pin, level in board.flags(self.parts).items():
-            self.set(pin, level)
+            # A reset that the test holds stays, unless the supply comes or goes.
+            if pin != "POR_N" or level != supplied:
+                self.set(pin, level)
 
     def need(self, mode: Mode) -> None:
         """Change to a supply and LEDs that need this mode."""

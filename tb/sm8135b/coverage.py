@@ -39,7 +39,15 @@ class Sm8135bCoverage(Coverage):
         "A mode reset × the mode × what it meets", mode=MODES[1:], meets=("nothing", "hold", "detector")
     )
     oscillator = Point("A mode reset × the oscillator", khz=(750, 1000, 1250))
-    warning = Point("Each warning about the pins", rule=("tENH", "tENL", "tCEH", "led-switched"))
+    flagged = Point(
+        "The flags that rise × the channels in use × the level",
+        flags=range(1, 16),
+        channels=range(16),
+        level=range(LEVELS),
+    )
+    warning = Point(
+        "Each warning about the pins", rule=("tENH", "tENL", "tCEH", "tPOR", "led-switched", "starved")
+    )
 
     def __init__(self, chip: Chip, setup: Setup) -> None:
         super().__init__(chip, setup)
@@ -91,6 +99,7 @@ class _SampledControl(Control):
 
     def _sample_detector(self, flags: int, held_for: int) -> None:
         bins = self._bins
+        bins.hit(bins.flagged, flags, self._in_use, self.level)
         if flags.bit_count() == 1:
             bins.hit(bins.lone_channel, flags.bit_length() - 1, "on" if flags & self.sink else "off")
         if flags & self.sink:

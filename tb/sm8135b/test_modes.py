@@ -118,6 +118,7 @@ async def leds_switched_after_start_up_upset_the_choice_of_mode(tb):
     tb.expect_warning("led-switched")
     tb.fit(leds=4)
     assert (await tb.currents(1 * MS))["DIN4"].final == 0
+    tb.expect_warning("starved")
     tb.fit(leds=2)
     await tb.wait(1 * MS)
     assert tb.mode == X2

@@ -21,7 +21,7 @@ def noise(tb, duration, mean_low, mean_high, top=1):
 
 
 async def storm(tb, duration):
-    tb.allow_warnings("tENH", "tENL", "tCEH", "led-switched")
+    tb.allow_warnings("tENH", "tENL", "tCEH", "tPOR", "led-switched")
     dips = noise(tb, duration, 3 * MS, 2 * US)
     lows = noise(tb, duration, 25 * US, 4 * US), noise(tb, duration, 600 * US, 35 * US)
     tb.play(

@@ -143,3 +143,17 @@ async def standby_forgets_overheating(tb):
     await tb.host.off()
     await tb.light()
     assert tb.level("SINK") == 0b1111
+
+
+@test()
+async def vin_under_1_5_volts_is_a_power_on_reset(tb):
+    await tb.reach(Situation.X2)
+    tb.expect_warning("VIN")
+    tb.fit(vin=1.49)
+    await tb.wait(100 * US)
+    assert (*outputs(tb), tb.level("PUMP")) == (*STANDBY, 0)
+    tb.fit(vin=3.6)
+    await tb.wait(100 * US)
+    assert outputs(tb) == (Mode.X1_5, 0, 0)
+    tb.expect_warning("tPOR")
+    await tb.host.pulse()

@@ -223,7 +223,7 @@ def test_timing_rules_ask_for_3_us_high_and_low():
     ("parts", "rules"),
     [
         ({}, []),
-        ({"rset": 60e3, "leds": 2, "vin": 2.7}, []),
+        ({"rset": 60e3, "leds": 1, "vin": 2.7}, []),
         ({"rset": 82e3, "leds": 2, "vin": 4.6}, []),
         ({"rset": 59e3, "leds": 1}, ["RSET"]),
         ({"rset": 119e3}, ["IOUT"]),

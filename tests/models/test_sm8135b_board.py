@@ -111,7 +111,8 @@ def test_the_loop_gives_flags_that_answer_the_outputs_however_time_is_cut(chunk)
     loop = ClosedLoop(CHIP, setup, parts)
     pieces = [loop.feed(part) for part in windows(CHIP.power_on, end, powered_up(CHIP, {"EN": en}), chunk)]
     for name, flag in board.feedback(whole, parts).items():
-        assert whole[name] == flag == Trace.join([piece[name] for piece in pieces]), name
+        assert whole[name] == Trace.join([piece[name] for piece in pieces]), name
+        assert whole[name].between(0, end) == flag.between(0, end), name
 
 
 @pytest.mark.parametrize(("degrees", "rules"), [(125, []), (126, ["TJ"])])
