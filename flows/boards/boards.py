@@ -30,6 +30,8 @@ class Board:
     pulls_down: bool
     """The FPGA has pull-downs as well as pull-ups."""
     ram_bits: int
+    held_high: tuple[str, ...] = ()
+    """The sites that must be driven high for the board to leave the FPGA alone."""
 
 
 _PMODS = {"P1A": "4 2 47 45 3 48 46 44", "P1B": "43 38 34 31 42 36 32 28"}
@@ -105,6 +107,7 @@ ULX3S = Board(
     },
     pulls_down=True,
     ram_bits=32 * 18432,  # What the smallest ECP5 has.
+    held_high=("L2", "F1"),  # wifi_gpio0 up to v3.0, and from v3.1
 )
 
 _SMALLER_ULX3S = (

@@ -61,7 +61,8 @@ def pcf(target: Target) -> str:
 def lpf(target: Target) -> str:
     """For an ECP5."""
     modes = {None: "NONE", 0: "DOWN", 1: "UP"}
-    return "".join(
+    # The bank of the configuration pins has a voltage setting of its own.
+    return "SYSCONFIG CONFIG_IOVOLTAGE=3.3;\n" + "".join(
         f'LOCATE COMP "{port}" SITE "{site}";\n'
         f'IOBUF PORT "{port}" IO_TYPE=LVCMOS33 DRIVE=4 PULLMODE={modes[pull]};\n'
         for port, site, pull in _ports(target)
@@ -75,5 +76,7 @@ def _ports(target: Target) -> Iterator[tuple[str, str, int | None]]:
     yield "heat_i", board.heat, 0
     for index, site in enumerate(board.leds):
         yield f"led_o[{index}]", site, None
+    for index, site in enumerate(board.held_high):
+        yield f"high_o[{index}]", site, None
     for index, (pad, site) in enumerate(zip(target.pads, board.header.values(), strict=False)):
         yield f"header_io[{index}]", site, target.pull(pad)

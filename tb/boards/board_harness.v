@@ -23,6 +23,8 @@ module board_harness #(
   assign (weak0, weak1) header = host_i;
   assign header_o = header;
 
+  // Only some boards have high_o, which never moves.
+  /* verilator lint_off PINMISSING */
   `BOARD u_board (
       .clk_i    (clk_i),
       .button_i (button_i),
@@ -30,6 +32,7 @@ module board_harness #(
       .led_o    (led_o),
       .header_io(header)
   );
+  /* verilator lint_on PINMISSING */
 
 endmodule
 

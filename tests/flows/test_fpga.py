@@ -94,6 +94,12 @@ def test_pins_are_pulled_to_their_idle_levels():
     assert 'PORT "header_io[1]" IO_TYPE=LVCMOS33 DRIVE=4 PULLMODE=UP' in lpf(ulx3s)
 
 
+def test_the_ulx3s_holds_wifi_gpio0_high_on_both_revisions():
+    [target] = select_targets("sm8135b", "ulx3s")
+    assert 'LOCATE COMP "high_o[0]" SITE "L2";' in lpf(target)
+    assert 'LOCATE COMP "high_o[1]" SITE "F1";' in lpf(target)
+
+
 @pytest.mark.parametrize("chip", one_name_per_core())
 def test_each_core_fits_an_hx1k(chip):
     size = core_size(find_chip(chip))
