@@ -8,12 +8,12 @@ module ulx3s #(
     parameter integer OPEN_DRAIN = 3,  // a bit for each input that a host may only pull low
     parameter integer STEPS      = 2   // in the first-light script
 ) (
-    input  wire            clk_i,     // the board's oscillator: 25 MHz
-    input  wire            button_i,  // starts first light; high while pressed
-    input  wire            heat_i,    // a button: 1 stands for an overheated chip
-    output wire [     7:0] led_o,     // the board's LEDs: 1 is lit
-    inout  wire [PADS-1:0] header_io, // the socket's pins, on the headers
-    output wire [     1:0] high_o     // the ESP32's GPIO0, where v3.0 has it and where v3.1 has
+    input  wire            clk_i,      // the board's oscillator: 25 MHz
+    input  wire            button_i,   // starts first light; high while pressed
+    input  wire            heat_i,     // a button: 1 stands for an overheated chip
+    output wire [     7:0] led_o,      // the board's LEDs: 1 is lit
+    inout  wire [PADS-1:0] header_io,  // the socket's pins, on the headers
+    output wire [     1:0] high_o      // the ESP32's GPIO0, where v3.0 has it and where v3.1 has
 );
 
   // If GPIO0 stays low for a few seconds, the ESP32's firmware loads a bitstream of its own.
