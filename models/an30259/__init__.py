@@ -48,5 +48,6 @@ CHIP = Chip(
         "pin": 2,
         "led": 1,
     },
+    latency_ranges={"bus": range(1, 10), "write": range(17), "pin": range(17), "led": range(17)},
     rules=fast_mode_rules(reset="POR_N"),
 )

@@ -49,6 +49,7 @@ class An30259Coverage(FadeCoverage):
             "it is reserved": lambda at, bit, level: level and at == Register.LEDON and bit in (3, 7)
         },
     )
+    value = Point("Each value written to each register", register=Register, value=range(256))
     burst = Point(
         "Single and continuous access", direction=DIRECTIONS, continuous=(0, 1), bytes=("1", "more")
     )
@@ -68,7 +69,7 @@ class An30259Coverage(FadeCoverage):
     warning = Point(
         "Each warning", rule=(*ODD_SETTINGS, "no-such-register", "fPWM", "WPWM", "no-clock", *BUS_RULES)
     )
-    current = Point("Each IMAX, on a channel that is lit", led=LEDS, imax=range(4))
+    current = Point("Each current, on a channel that is lit", led=LEDS, imax=range(4), code=range(256))
     pin_mode = Point("CLKPWM's mode changes, with a channel on", old=PinMode, new=PinMode)
     pin_signal = Point("CLKPWM moves × its mode × a channel's", pin=PinMode, slope_mode=(0, 1))
 
@@ -159,6 +160,8 @@ class An30259Coverage(FadeCoverage):
     def _write(self, time: int, register: int, byte: int) -> None:
         self._pass(time)
         old, self._image = self._image, written(self._image, register, byte)
+        if register < len(DEFAULTS):
+            self.hit(self.value, register, byte)
         mode = PinMode.of(self._image)
         if register == Register.SEL and old[Register.LEDON] & 7:
             self.hit(self.pin_mode, PinMode.of(old), mode)
@@ -186,7 +189,9 @@ class An30259Coverage(FadeCoverage):
             if led in self._lit:
                 self.follow(self._lit[led], pins[name], end)
             if pins[name].final and FIELDS[f"{name}ON"].of(self._image):
-                self.hit(self.current, led, FIELDS["IMAX"].of(self._image))
+                self.hit(
+                    self.current, led, FIELDS["IMAX"].of(self._image), FIELDS[f"{name}CC"].of(self._image)
+                )
                 if len(pins["CLKPWM"]):
                     self.hit(self.pin_signal, PinMode.of(self._image), FIELDS[f"{name}MD"].of(self._image))
 

@@ -63,6 +63,7 @@ class FadeCoverage(Coverage):
         impossible={"MIN must be below MID": lambda field, code: (field, code) == ("min", 15)},
     )
     order = Point("The order of the duty codes", min_to_mid="<=>", mid_to_max="<=>")
+    floor = Point("All three duty codes, resting at MIN", led=LEDS, min=CODES, mid=CODES, max=CODES)
     step = Point("A whole step of each slope, at each step time", led=LEDS, slope=SLOPES, code=CODES)
     total = Point("A whole cycle with each total time", led=LEDS, field=("tt1", "tt2"), code=CODES)
     delay = Point("A whole delay of each length", led=LEDS, dlysel=(0, 1), slope_mode=(0, 1), code=CODES)
@@ -83,6 +84,13 @@ class FadeCoverage(Coverage):
                 self._new_duty(lit)
             lit.periods += len(list(run))
         lit.gate = lit.gate.between(period_start(lit.on, lit.periods), end)
+        codes = lit.codes
+        if (
+            codes.slope
+            and not (codes.tt1 or codes.tt2)
+            and lit.periods > max(lit.steady_since, lit.plan.delay)
+        ):
+            self.hit(self.floor, lit.led, codes.min, codes.mid, codes.max)
         cycle_end = lit.plan.delay + lit.plan.halves[UP].total + lit.plan.halves[DOWN].total
         if lit.codes.slope and not lit.steady_since and first <= cycle_end < lit.periods:
             self.hit(self.total, lit.led, "tt1", lit.codes.tt1)

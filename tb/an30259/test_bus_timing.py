@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ledverif.models.an30259 import CHIP
 from ledverif.models.an30259.registers import Register
 from ledverif.models.i2c.waveform import FAST, STANDARD
 from ledverif.models.units import NS, US
@@ -37,12 +38,21 @@ async def a_host_that_breaks_one_figure_is_told_which(tb):
             assert broken == expected
 
 
+class EquallyLateBench(An30259Bench):
+    """A core with another `bus` latency gets the clock on which it answers as late as ours does."""
+
+    def __init__(self, dut, job, case):
+        ours = CHIP.latencies(CHIP.parameters)["bus"]
+        scale = case.clock_scales[0] * (job.latencies.get("bus", ours) + 1) / (ours + 1)
+        super().__init__(dut, job, replace(case, clock_scales=(scale,)))
+
+
 async def read_at_every_phase(tb):
     tb.i2c.timing = replace(STANDARD, low=5003 * NS)
     assert await tb.read(Register.LED1SLP, 15) == [0x88] * 3 + [0xF8, 0x00, 0x88, 0x88] * 3
 
 
-@test(parameters=SHORT_TIME, clock_scales=(0.47,))
+@EquallyLateBench.test(parameters=SHORT_TIME, clock_scales=(0.47,))
 async def the_chips_data_is_valid_within_900_ns_on_a_5_64_mhz_clock(tb):
     with tb.recording() as pins:
         await read_at_every_phase(tb)
@@ -50,7 +60,7 @@ async def the_chips_data_is_valid_within_900_ns_on_a_5_64_mhz_clock(tb):
     assert 850 * NS < max(answers - falls[falls.searchsorted(answers) - 1]) <= 900 * NS
 
 
-@test(parameters=SHORT_TIME, clock_scales=(0.45,))
+@EquallyLateBench.test(parameters=SHORT_TIME, clock_scales=(0.45,))
 async def a_chip_that_answers_later_than_900_ns_is_caught(tb):
     tb.expect_warning("tHD:DAT")
     await read_at_every_phase(tb)

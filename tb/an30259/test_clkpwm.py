@@ -43,7 +43,9 @@ async def the_pwm_input_gates_the_light_in_both_modes(tb):
     await tb.configure(IOEN=1, EXTPWM=1)
     sent = pulses(tb, 8, period=50 * US, width=2500 * NS)
     pins = await tb.watch(410 * US)
-    assert pins["LED1"].times == approx(sent.times, abs=300 * NS), "20 kHz, at the shortest width"
+    latencies, cycle = tb.setups[0].latencies, tb.clock.period
+    due = sent.times + (latencies["pin"] + latencies["led"] - 0.5) * cycle
+    assert pins["LED1"].times == approx(due, abs=cycle / 2 + NS), "20 kHz, at the shortest width"
     assert len(pins["LED3"]) == 0
 
     tb.set("CLKPWM", 1)

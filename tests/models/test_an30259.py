@@ -181,6 +181,10 @@ def test_the_pin_model_shows_the_same_light():
         ([(0x03, 1), (0x06, 0x80), (0x01, 0x01)], []),
         ([(0x03, 1), (0x06, 0x80), (0x01, 0x11), (0x06, 0x08)], ["zero-total-time"]),
         ([(0x05, 1), (0x01, 0x44), (0x08, 0x08)], ["zero-total-time"]),
+        ([(0x03, 1), (0x89, 0x88, 0x08), (0x01, 0x11)], []),
+        ([(0x03, 1), (0x89, 0x89, 0x08), (0x01, 0x11)], ["duty-order"]),
+        ([(0x05, 1), (0x01, 0x44), (0x12, 0x09)], ["duty-order"]),
+        ([(0x03, 1), (0x89, 0x89, 0x0A), (0x01, 0x01)], []),
         ([(0x94, 1, 2, 3)], ["no-such-register"] * 2),
     ],
 )
@@ -205,6 +209,19 @@ def test_a_read_past_the_last_register_warns():
 def test_a_pwm_input_above_20_khz_warns(sel, period, rules):
     lines, end = on_the_bus(write(0x02, sel))
     _, warnings = run_model(CHIP, lines | {"CLKPWM": square(period, end, 10)}, end + 10 * period)
+    assert [warning.rule for warning in warnings] == rules
+
+
+@pytest.mark.parametrize("chunk", [7 * MS, 250 * MS])
+@pytest.mark.parametrize(
+    ("sel", "ledon", "gap", "rules"),
+    [(0x20, 1, 20 * MS, []), (0x20, 1, 20 * MS + 1, ["no-clock"] * 2), (0x20, 0, S, []), (0x28, 1, S, [])],
+)
+def test_each_long_gap_in_a_needed_clock_warns(sel, ledon, gap, rules, chunk):
+    lines, end = on_the_bus(write(0x82, sel, 1), write(0x01, ledon))
+    rises = end + gap * np.arange(3)
+    clock = Trace.of(0, np.column_stack((rises, rises + 5 * US)).ravel(), [1, 0] * 3)
+    _, warnings = run_model(CHIP, lines | {"CLKPWM": clock}, int(rises[-1]) + MS, chunk=chunk)
     assert [warning.rule for warning in warnings] == rules
 
 
