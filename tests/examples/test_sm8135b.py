@@ -76,7 +76,8 @@ def test_the_python_on_the_page_prints_what_it_says(page, capsys):
 def test_the_discharge_is_the_same_on_the_rtl_and_the_model(examples, monkeypatch):
     monkeypatch.syspath_prepend(examples)
     example = runpy.run_path(str(examples / "discharge.py"))
-    rtl, model = example["run_rtl"]("verilator"), example["run_model_alone"]()
+    rtl = example["run_bench"]("sm8135b", example["drain"], clock_phase=0.5)
+    model = example["run_model_alone"]()
     assert rtl.pins == model.pins
     probes = [Mode.X1, Mode.X1_5] * 7 + [Mode.X2] + [Mode.X1_5, Mode.X2] * 2
     assert rtl["MODE"].values.tolist() == [Mode.X1_5, Mode.X1, Mode.X1_5, *probes]
