@@ -131,6 +131,9 @@ class Icarus:
     def version(self) -> str:
         return run_tool([*self.vvp, "-V"]).splitlines()[0]
 
+    def __str__(self) -> str:
+        return f"Icarus {self.version.partition('version ')[2].partition(' ')[0]} ({self.vvp[0]})"
+
 
 @cache
 def icarus() -> Icarus:

@@ -56,6 +56,16 @@ def failures(rows):
     return {name: row["measured"] for name, row in rows.items() if row["verdict"] == "fail"}
 
 
+@pytest.mark.parametrize("core", CHIPS)
+def test_every_variant_still_applies_to_the_core(core):
+    texts = {source.name: source.read_text() for source in core_sources(core)}
+    for variant in read(HERE / "variants" / f"{core}.toml")["variant"]:
+        edited = dict(texts)
+        for edit in variant.get("edits", []):
+            assert edited[edit["file"]].count(edit["old"]) == 1, variant["name"]
+            edited[edit["file"]] = edited[edit["file"]].replace(edit["old"], edit["new"])
+
+
 @pytest.mark.parametrize(("core", "variant"), VARIANTS)
 def test_a_variant_gets_its_verdict(tmp_path, core, variant):
     folder = tmp_path / "rtl"

@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     compiler()
     if plan.gates:
         yosys_version()
-    tools = [str(verilator()) if simulator == "verilator" else icarus().version for simulator in simulators]
+    tools = [str(verilator()) if simulator == "verilator" else str(icarus()) for simulator in simulators]
     print(
         f"{len(runs)} test{'s' * (len(runs) != 1)}, seed {plan.seed}, on {' and '.join(tools)}",
         file=sys.stderr,
