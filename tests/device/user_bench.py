@@ -80,7 +80,8 @@ async def tb62718af_passes_words_down_a_cascade(dut):
     await pulse(dut.blank, 0, 40_000)
     assert far.currents()["OUT15"].pulses()[1].tolist() == [1 * US]
     assert near.currents()["OUT00"].pulses()[1].tolist() == [32 * US]
-    assert not near.warnings + far.warnings
+    # The current codes are as after reset.
+    assert [warning.rule for warning in near.warnings + far.warnings] == ["low-current"] * 2
 
 
 @cocotb.test
