@@ -9,7 +9,7 @@ from ledverif.flows.readers import read_recording
 from ledverif.flows.reports.waves import WaveWriter
 from ledverif.models.trace import UNKNOWN, Trace
 
-SCRIPT = "w2@0x30 3 100\nw5@0x30 0x89 0x87 0x08 0 0\nw2@0x30 1 0x11\nw1@0x30 3 r1\nsleep 0.0003\n"
+SCRIPT = "w2@0x30 3 100\nw5@0x30 0x89 0x88 0x08 0 0\nw2@0x30 1 0x11\nw1@0x30 3 r1\nsleep 0.0003\n"
 
 
 def changes(path):
