@@ -14,6 +14,10 @@ from ledverif.models.chips import CORES, one_name_per_core
 
 RELEASE = "11440c0"
 _PACKAGES = "flows", "models", "rtl", "scoreboards", "tb"
+_NO_PLUGIN = """import sys
+sys.modules["ledverif.flows.suite.pytest_plugin"] = type(sys)("absent")
+"""
+"""The installed package names a pytest plugin, which the release lacks."""
 
 
 def benchmark_suite() -> dict[str, Any]:
@@ -41,7 +45,7 @@ def _copy_release(package: Path) -> None:
     archive, clone = package.with_suffix(".tar"), package_folder("ledverif.flows").parent
     run_tool(["git", "archive", "--output", archive, RELEASE, *_PACKAGES], clone)
     run_tool(["tar", "-xf", archive], package)
-    (package / "__init__.py").touch()
+    (package / "__init__.py").write_text(_NO_PLUGIN)
 
 
 def _copy_ours(package: Path) -> None:
