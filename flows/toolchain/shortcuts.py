@@ -31,7 +31,8 @@ def header(generated: Path) -> str:
     if phases == {"ico", "act", "nba"} and triggers and statements:
         ports = re.findall(r"VL_IN8\((\w+),0,0\)", (generated / f"{_ROOT}.h").read_text())
         cases = "".join(case for port in ports for case in _clock_case(port, statements, triggers))
-        text += f"#define CLOCK_CASES {cases}\n"
+        settled = " ".join(re.findall(rf"{_PREVIOUS} = vlSelfRef\.\w+;", triggers))
+        text += f"#define CLOCK_CASES {cases}\n#define SETTLED {settled}\n"
     return text
 
 

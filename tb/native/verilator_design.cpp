@@ -21,16 +21,27 @@ inline void run_triggered(Vtop___024root *root) {
     Vtop___024root___eval(root);  // which reports a design that never settles
 }
 
+// SETTLED changes nothing: it tells the compiler that the other signals have no edge, so only the clock's is sought.
+template <class Drive>
+[[gnu::flatten]] bool find_edge(Vtop___024root &vlSelfRef, Drive drive) {
+    SETTLED;
+    drive();
+    return Vtop___024root___eval_phase__act(&vlSelfRef);
+}
+
 // Where no flip-flop acts on the clock's fall, the fall need only be remembered.
-#define CLOCK_CASE(port, fall_matters, only_copies, its_logic, remember)       \
-    if (input == &top.rootp->port)                                             \
-        return [](void *root, bool level) {                                    \
-            auto &vlSelfRef = *static_cast<Vtop___024root *>(root);            \
-            vlSelfRef.port = level;                                            \
-            its_logic;                                                         \
-            if (level || fall_matters) return run_triggered(&vlSelfRef), true; \
-            remember;                                                          \
-            return !only_copies;                                               \
+#define CLOCK_CASE(port, fall_matters, only_copies, its_logic, remember)                    \
+    if (input == &top.rootp->port)                                                          \
+        return [](void *root, bool level) {                                                 \
+            auto &vlSelfRef = *static_cast<Vtop___024root *>(root);                         \
+            const auto drive = [&] { vlSelfRef.port = level; its_logic; };                  \
+            if (!level && !fall_matters) {                                                  \
+                drive();                                                                    \
+                remember;                                                                   \
+                return !only_copies;                                                        \
+            }                                                                               \
+            if (!find_edge(vlSelfRef, drive)) Vtop___024root___eval_phase__nba(&vlSelfRef); \
+            return run_triggered(&vlSelfRef), true;                                         \
         };
 #else
 #define CLOCK_CASES

@@ -118,12 +118,40 @@ endmodule
     ],
 )
 def test_a_long_timer_is_followed_to_its_end(tmp_path, monkeypatch, start, bit, proved):
-    monkeypatch.setattr("ledverif.flows.signoff.mutation.reach._MOST_STEPS", 1000)
     monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence._ask_abc", lambda *_: None)
     signoff = toy(tmp_path, TIMER.replace("20'hf_0005", start))
     netlist = Netlist("counter", signoff.rtl, {})
     fault = f"Q[{bit}] (left_q[{bit}]) " + ("inverted," if bit < 19 else "stuck at 0")
     assert (compare(signoff, netlist, find(netlist, fault)) is Verdict.EQUIVALENT) is proved
+
+
+STARTED_BY_A_FLAG = """
+module counter (input clk_i, rst_ni, go_i, output reg done_o);
+  reg running_q;
+  reg [19:0] count_q;
+  wire expired = count_q == 20'ha_0005;
+  always @(posedge clk_i) count_q <= running_q && !expired ? count_q + 1'b1 : 20'd0;
+  always @(posedge clk_i or negedge rst_ni)
+    if (!rst_ni) {running_q, done_o} <= AT_RESET;
+    else {running_q, done_o} <= {go_i, expired};
+endmodule
+"""
+
+
+@pytest.mark.parametrize(
+    ("at_reset", "bit", "proved"),
+    [
+        ("2'b01", 18, True),  # it never counts that far
+        ("2'b01", 17, False),
+        ("2'b10", 18, False),  # now nothing clears it, so it may start anywhere
+    ],
+)
+def test_a_timer_is_cleared_by_way_of_an_asynchronous_reset(tmp_path, monkeypatch, at_reset, bit, proved):
+    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence._ask_abc", lambda *_: None)
+    signoff = toy(tmp_path, STARTED_BY_A_FLAG.replace("AT_RESET", at_reset))
+    netlist = Netlist("counter", signoff.rtl, {})
+    mutant = find(netlist, f"A[{bit}]", "stuck at 0", "$eq")
+    assert (compare(signoff, netlist, mutant) is Verdict.EQUIVALENT) is proved
 
 
 def test_a_fault_is_followed_through_a_flip_flop_on_another_clock(tmp_path):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -189,13 +190,36 @@ class Netlist:
 
     def _cut_module(self) -> dict[str, Any]:
         cells, ports = dict(self._module["cells"]), dict(self._module["ports"])
+        nets = [net for wire in self._module["netnames"].values() for net in wire["bits"]]
+        new_nets = itertools.count(1 + max(net for net in nets if isinstance(net, int)))
         for index, key in enumerate(sorted(self.other_clocks)):
-            for port, bits in cells.pop(self._names[key])["connections"].items():
+            cell = cells.pop(self._names[key])
+            cut = dict(cell["connections"])
+            if cell["type"] == "$adff":
+                # Its reset stays in force, so what is on the main clock starts as it does at power-up.
+                taken, free = (list(itertools.islice(new_nets, len(cut["Q"]))) for _ in "DQ")
+                cells[f"{CUT}{index}_in"] = _unless_in_reset(cell, cut["D"], taken)
+                cells[f"{CUT}{index}_out"] = _unless_in_reset(cell, free, cut["Q"])
+                cut |= {"D": taken, "Q": free}
+            for port, bits in cut.items():
                 ports[f"{CUT}{index}_{port}"] = {
                     "direction": "input" if port == "Q" else "output",
                     "bits": bits,
                 }
         return {**self._module, "cells": cells, "ports": ports}
+
+
+def _unless_in_reset(flip_flop: Mapping[str, Any], source: list[Any], target: list[Any]) -> dict[str, Any]:
+    """A multiplexer that gives the flip-flop's reset value while its reset is active."""
+    parameters = flip_flop["parameters"]
+    value = list(reversed(parameters["ARST_VALUE"]))
+    low, high = (source, value) if int(parameters["ARST_POLARITY"], 2) else (value, source)
+    return {
+        "type": "$mux",
+        "parameters": {"WIDTH": len(target)},
+        "port_directions": {"A": "input", "B": "input", "S": "input", "Y": "output"},
+        "connections": {"A": low, "B": high, "S": flip_flop["connections"]["ARST"], "Y": target},
+    }
 
 
 def _portable_names(cells: Mapping[str, Any]) -> dict[str, str]:

@@ -3,10 +3,11 @@
 A timer's states lie thousands of steps deep, out of a SAT solver's sight, but each step is cheap here.
 """
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Mapping
 from functools import reduce
 
-from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.bdd import BDDFunction, BDDManager, BDDSubstitution
 from oxidd.util import BooleanOperator, DDMemoryError
 
 from ledverif.flows.signoff.mutation.aig import Aig
@@ -15,7 +16,9 @@ _MOST_NODES = 200_000
 """In any one diagram."""
 _MOST_WORK = 6_000_000
 """Nodes, summed over the diagrams that are made."""
-_MOST_STEPS = 20_000
+_SINGLE_STEPS = 64
+"""After these, each step goes twice as far as the last."""
+_NOW, _BETWEEN, _NEXT = range(3)
 _ROOM = 1 << 23
 
 
@@ -32,14 +35,14 @@ def can_rise(graph: Aig, output: int) -> bool | None:
 
 
 class _Machine:
-    """An input is one variable. A latch is two: now, and next."""
+    """An input is one variable. A latch is three: now, next, and between the two."""
 
     def __init__(self, graph: Aig, output: int) -> None:
         self._graph, self._output = graph, output
         self._manager = BDDManager(_ROOM, 1 << 20, 1)
         self._cone = graph.cone(output)
         self._variables = {
-            node: self._manager.add_vars(2 if node in graph.latches else 1)
+            node: self._manager.add_vars(3 if node in graph.latches else 1)
             for node in sorted(graph.ranks, key=graph.ranks.__getitem__)
             if node in self._cone
         }
@@ -48,21 +51,36 @@ class _Machine:
 
     def can_rise(self) -> bool:
         step, bad = self._step_and_bad_states()
-        now = [self._manager.var(self._variables[latch][0]) for latch in self._latches]
-        next_to_now = BDDFunction.make_substitution(
-            (self._variables[latch][1], level) for latch, level in zip(self._latches, now, strict=True)
-        )
-        old = self._all(now)
-        reached = fresh = self._all(~level for level in now)
-        for _ in range(_MOST_STEPS):
+        old, next_to_now = self._all(self._state(_NOW)), self._renaming({_NEXT: _NOW})
+        reached = fresh = self._all(~level for level in self._state(_NOW))
+        for turn in itertools.count():
             if (fresh & bad).satisfiable():
                 return True
+            if turn >= _SINGLE_STEPS:
+                step, fresh = self._doubled(step & ~bad), reached
             following = fresh.apply_exists(BooleanOperator.AND, step, old).substitute(next_to_now)
             fresh = self._counted(following & ~reached)
             if not fresh.satisfiable():
-                return False
+                break
             reached |= fresh
-        raise _TooHardError
+        return False
+
+    def _doubled(self, step: BDDFunction) -> BDDFunction:
+        """Two of these steps in one."""
+        first = step.substitute(self._renaming({_NEXT: _BETWEEN}))
+        second = step.substitute(self._renaming({_NOW: _BETWEEN}))
+        both = first.apply_exists(BooleanOperator.AND, second, self._all(self._state(_BETWEEN)))
+        return self._counted(both)
+
+    def _state(self, when: int) -> list[BDDFunction]:
+        return [self._manager.var(self._variables[latch][when]) for latch in self._latches]
+
+    def _renaming(self, moves: Mapping[int, int]) -> BDDSubstitution:
+        return BDDFunction.make_substitution(
+            (self._variables[latch][old], self._manager.var(self._variables[latch][new]))
+            for latch in self._latches
+            for old, new in moves.items()
+        )
 
     def _step_and_bad_states(self) -> tuple[BDDFunction, BDDFunction]:
         graph, manager = self._graph, self._manager
@@ -77,7 +95,7 @@ class _Machine:
             if gate in self._cone:
                 values[gate] = self._counted(value(left) & value(right))
         step = self._all(
-            value(graph.latches[latch]).equiv(manager.var(self._variables[latch][1]))
+            value(graph.latches[latch]).equiv(manager.var(self._variables[latch][_NEXT]))
             for latch in self._latches
         )
         bad = value(self._output)
