@@ -76,7 +76,12 @@ def _link_rule(data: str, clock: str, source: str) -> Rule:
     (delay,) = (pin.delay for pin in OUTPUTS if pin.name == source)
 
     def unclocked_changes(pins: Window) -> Times:
-        return np.setdiff1d(pins[data].times, pins[clock].rises(), assume_unique=True)
+        moves, edges = pins[data].times, pins[clock].rises()
+        # Nearly always there are none, and counting the coincidences is far quicker than finding the rest.
+        merged = np.sort(np.concatenate((moves, edges)), kind="stable")
+        if np.count_nonzero(merged[1:] == merged[:-1]) == len(moves):
+            return moves[:0]
+        return np.setdiff1d(moves, edges, assume_unique=True)
 
     meaning = f"set-up time of {data} to {clock}, with {format_time(delay)} for the previous chip's {source},"
     return Rule(f"tsetup:{data}", meaning, unclocked_changes, _RISES[clock], _SET_UP + delay)
