@@ -82,7 +82,9 @@ class Campaign:
             self.records += fresh
             self._run_stage("short sequences", fresh, cheap, build)
             alike = [record for record in fresh if record.alive and not record.unlike]
-            self.signoff.map("conform, equivalence", self._prove, alike)
+            self.signoff.map(
+                "conform, equivalence", partial(self._prove, [each.mutant for each in alike]), alike
+            )
         # A build with few mutants in it runs faster.
         build = Build(self.signoff, self._netlist, [record.mutant for record in self.records if record.alive])
         self._run_stage("the rest", self.records, [each for each in self._cores if each not in cheap], build)
@@ -148,8 +150,8 @@ class Campaign:
                     )
                 return
 
-    def _prove(self, record: Record) -> None:
-        record.proof = equivalence.compare(self.signoff, self._netlist, record.mutant)
+    def _prove(self, batch: Sequence[Mutant], record: Record) -> None:
+        record.proof = equivalence.compare(self.signoff, self._netlist, record.mutant, batch)
 
 
 def conform_score(signoff: Signoff) -> list[Metric]:

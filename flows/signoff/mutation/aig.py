@@ -3,7 +3,7 @@
 A signal is a literal: twice its node's number, plus 1 if inverted. Latches start at 0.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 
 Rank = tuple[int, ...]
@@ -18,6 +18,28 @@ class Circuit:
     outputs: dict[str, int]
     gates: list[list[int]]
     """Each one's literal, and those of its two inputs, which come earlier."""
+
+    def joining(self, bits: Mapping[str, bool], name: str) -> "Circuit":
+        """The same, with one new input in place of these. It drives those marked, and the rest are 0."""
+        graph = Aig()
+        inputs = {each: graph.input() for each in [name, *self.inputs] if each not in bits}
+        latches = [graph.latch() for _ in self.latches]
+        driven = {each: inputs[name] if marked else Aig.FALSE for each, marked in bits.items()}
+        outputs, next_state = graph.add(self, inputs | driven, latches)
+        pairs = [list(pair) for pair in zip(latches, next_state, strict=True)]
+        return Circuit(inputs, pairs, outputs, [[gate, *operands] for gate, operands in graph.gates.items()])
+
+    def influence(self, input_name: str, through: Set[int]) -> set[int]:
+        """Those of these latches that an input can reach, by way of no other latch."""
+        found: set[int] = set()
+        while True:
+            nodes = {self.inputs[input_name], *(self.latches[at][0] for at in found)}
+            for gate, left, right in self.gates:
+                if left & ~1 in nodes or right & ~1 in nodes:
+                    nodes.add(gate)
+            if (fed := {at for at in through if self.latches[at][1] & ~1 in nodes}) == found:
+                return found
+            found = fed
 
 
 def read_aiger(text: str) -> Circuit:
@@ -114,29 +136,58 @@ class Aig:
         outputs = {name: ours(literal) for name, literal in circuit.outputs.items()}
         return outputs, [ours(state) for _, state in circuit.latches]
 
-    def cone(self, literal: int) -> set[int]:
-        """The nodes on which a signal depends, at any step."""
+    def cone(self, literals: Iterable[int], ends: Container[int] = ()) -> set[int]:
+        """The nodes on which these signals depend, at any step, looking no further back than `ends`."""
         found: set[int] = set()
-        waiting = [literal]
+        waiting = list(literals)
         while waiting:
             if (node := waiting.pop() & ~1) not in found:
                 found.add(node)
-                waiting += [self.latches[node]] if node in self.latches else self.gates.get(node, [])
+                if node not in ends:
+                    waiting += [self.latches[node]] if node in self.latches else self.gates.get(node, [])
         return found
 
+    def alternatives(self, literal: int) -> list[int]:
+        """The signals of which this one is the OR."""
+        found, waiting = [], [literal]
+        while waiting:
+            if (literal := waiting.pop()) ^ 1 in self.gates:
+                waiting += [operand ^ 1 for operand in self.gates[literal ^ 1]]
+            else:
+                found.append(literal)
+        return found
+
+    def wide_logic(self, most: int) -> set[int]:
+        """The gates that depend on more than so many inputs, and on no latch but the first step's mark."""
+        inputs = {node: 1 << index for index, node in enumerate(self._inputs)}
+        inputs |= {latch: 0 for latch, next_state in self.latches.items() if next_state == Aig.TRUE}
+        for gate, (left, right) in self.gates.items():
+            if left & ~1 in inputs and right & ~1 in inputs:
+                inputs[gate] = inputs[left & ~1] | inputs[right & ~1]
+        return {node for node, mask in inputs.items() if mask.bit_count() > most}
+
     def encode(self, output: int) -> bytes:
-        """The binary form, which numbers inputs first, then latches, then gates."""
-        order = [0, *self._inputs, *self.latches, *self.gates]
+        """All that the output depends on, in the binary form: inputs first, then latches, then gates."""
+        cone = self.cone([output])
+        inputs, latches, gates = (
+            [node for node in kind if node in cone] for kind in (self._inputs, self.latches, self.gates)
+        )
+        order = [0, *inputs, *latches, *gates]
         nodes = {literal: 2 * index for index, literal in enumerate(order)}
 
         def renumbered(literal: int) -> int:
             return nodes[literal & ~1] | literal & 1
 
-        header = f"aig {len(order) - 1} {len(self._inputs)} {len(self.latches)} 1 {len(self.gates)}"
-        lines = [header, *(str(renumbered(literal)) for literal in [*self.latches.values(), output]), ""]
+        header = f"aig {len(order) - 1} {len(inputs)} {len(latches)} 1 {len(gates)}"
+        lines = [
+            header,
+            *(str(renumbered(self.latches[latch])) for latch in latches),
+            str(renumbered(output)),
+            "",
+        ]
         data = bytearray("\n".join(lines).encode())
-        for literal, operands in self.gates.items():
-            low, high = sorted(map(renumbered, operands))
+        for literal in gates:
+            low, high = sorted(map(renumbered, self.gates[literal]))
             for delta in (nodes[literal] - high, high - low):
                 while delta > 0x7F:
                     data.append(0x80 | delta & 0x7F)

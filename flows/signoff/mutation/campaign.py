@@ -9,6 +9,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from ledverif.flows.signoff.mutation.equivalence import Verdict, compare
@@ -131,9 +132,8 @@ class Campaign:
             self._run_stage("first look", *next(iter(cheap.items())), _FIRST_LOOK)
         for netlist, runs in cheap.items():
             self._run_stage("short tests", netlist, runs)
-        self.signoff.map(
-            "mutants, equivalence", self._prove, [each for each in self.records[1:] if each.alive]
-        )
+        alive = [each for each in self.records[1:] if each.alive]
+        self.signoff.map("mutants, equivalence", partial(self._prove, [each.mutant for each in alive]), alive)
         for netlist, runs in self.runs.items():
             self._run_stage("several chips", netlist, [run for run in runs if not run.case.long])
         # The unmutated build meets a long test only where a mutant's replay differs: see `_try`.
@@ -207,11 +207,11 @@ class Campaign:
         if number:
             self._history.note(record.mutant, case.name, bool(mismatch))
 
-    def _prove(self, record: MutantRecord) -> None:
+    def _prove(self, batch: Sequence[Mutant], record: MutantRecord) -> None:
         """To leave the count, a mutant must be equivalent under every set of parameters that has it."""
         for netlist in self.runs:
             if netlist.has(record.mutant):
-                record.verdict = compare(self.signoff, netlist, record.mutant)
+                record.verdict = compare(self.signoff, netlist, record.mutant, batch)
                 if record.verdict is not Verdict.EQUIVALENT:
                     return
 

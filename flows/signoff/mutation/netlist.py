@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import re
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +17,7 @@ from ledverif.flows.toolchain.yosys import copy_sources, elaborate, run_yosys, y
 MUTANT_VARIABLE = "LEDVERIF_MUTANT"
 """Selects a mutant by its number when a simulation starts. 0 is none."""
 SELECT = "ledverif_mutant"
+SELECT_BITS = 16
 CUT = "ledverif_cut"
 """Begins the name of a port that stands for a flip-flop's."""
 
@@ -77,6 +78,7 @@ class Netlist:
         self._module = json.loads((self.folder / "core.json").read_text())["modules"][top]
         _lend_positions(self._module)
         self._names = _portable_names(self._module["cells"])
+        self.instances = tuple(sorted({key.split(" ")[0] for key in self._names}))
 
     @cached_property
     def other_clocks(self) -> set[str]:
@@ -93,10 +95,12 @@ class Netlist:
             )
         }
 
-    @property
-    def has_main_clock(self) -> bool:
+    def on_main_clock(self, mutant: Mutant) -> bool:
+        """Whether some flip-flop is not among `other_clocks`, and the mutant leaves those and all clocks be."""
         clocked = sum("Q" in cell["connections"] for cell in self._module["cells"].values())
-        return clocked > len(self.other_clocks)
+        return (
+            clocked > len(self.other_clocks) and mutant.port != "CLK" and mutant.cell not in self.other_clocks
+        )
 
     def draw(self, count: int, seed: int) -> list[Mutant]:
         """What `mutate -list` gives, unfiltered."""
@@ -134,33 +138,35 @@ class Netlist:
 
     def relatives(self, instance: str) -> set[str]:
         """The instances around this one, and inside it."""
-        others = {key.split(" ")[0] for key in self._names} - {instance}
         return {
             other
-            for other in others
+            for other in set(self.instances) - {instance}
             if "top" in (instance, other)
             or other.startswith(f"{instance}.")
             or instance.startswith(f"{other}.")
         }
 
-    def flip_flops(self, instances: Container[str], one_clock: bool) -> str:
-        """A selection of those that stand in these instances themselves."""
+    def flip_flops(self, instance: str, one_clock: bool) -> str:
+        """A selection of those that stand in this instance itself."""
         present = self._names.keys() - (self.other_clocks if one_clock else set())
-        cells = [self._names[key] for key in sorted(present) if key.split(" ")[0] in instances]
+        cells = [self._names[key] for key in sorted(present) if key.split(" ")[0] == instance]
         clocked = [name for name in cells if "Q" in self._module["cells"][name]["connections"]]
         return " ".join(f"{self.top}/{name}" for name in clocked) or "* %n"
 
-    def mutate(self, mutant: Mutant, width: int, value: int) -> str:
-        """The command that builds a mutant in, to act while the input `SELECT` has this value."""
-        other = "" if mutant.other_bit is None else f" -ctrlbit {mutant.other_bit}"
-        return (
-            f"mutate -mode {mutant.mode} -ctrl {SELECT} {width} {value} -module {self.top}"
-            f" -cell {self._names[mutant.cell]} -port {mutant.port} -portbit {mutant.bit}{other}"
-        )
+    def building_in(self, mutants: Sequence[Mutant]) -> list[str]:
+        """The commands that make each of these act while the input `SELECT` has its number."""
+        commands = [
+            f"mutate -mode {mutant.mode} -ctrl {SELECT} {SELECT_BITS} {mutant.number} -module {self.top}"
+            f" -cell {self._names[mutant.cell]} -port {mutant.port} -portbit {mutant.bit}"
+            + ("" if mutant.other_bit is None else f" -ctrlbit {mutant.other_bit}")
+            for mutant in mutants
+        ]
+        # A mutant may select bits past a vector's end. Simulator and prover must agree on what it finds.
+        return [*commands, "chtype -map $shiftx $shift"]
 
     def verilog(self, mutants: Sequence[Mutant]) -> Path:
         """A stand-in for the core, for Verilator, in which `MUTANT_VARIABLE` selects one of these."""
-        commands = [self.mutate(mutant, 16, mutant.number) for mutant in mutants]
+        commands = self.building_in(mutants)
         commands += [f"delete -port w:{SELECT}", "pmuxtree", "opt_clean", "write_verilog -noattr cells.v"]
 
         def make(folder: Path) -> None:
@@ -168,7 +174,7 @@ class Netlist:
             # Set once, in an initial block, the select costs no comparisons while the clock runs.
             additions = [f"parameter {name} = {value};" for name, value in self.parameters.items()]
             choice = f'$c16("std::atoi(std::getenv(\\"{MUTANT_VARIABLE}\\"))")'
-            additions += ["reg [15:0] chosen_mutant;", f"initial chosen_mutant = {choice};"]
+            additions += [f"reg [{SELECT_BITS - 1}:0] chosen_mutant;", f"initial chosen_mutant = {choice};"]
             additions += [f"assign {SELECT} = chosen_mutant;"]
             body = (folder / "cells.v").read_text().rpartition("endmodule")[0]
             (folder / f"{self.top}.v").write_text("\n".join([body, *additions, "endmodule\n"]))

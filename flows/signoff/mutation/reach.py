@@ -14,12 +14,14 @@ from ledverif.flows.signoff.mutation.aig import Aig
 
 _MOST_NODES = 200_000
 """In any one diagram."""
-_MOST_WORK = 6_000_000
+_MOST_WORK = 30_000_000
 """Nodes, summed over the diagrams that are made."""
-_SINGLE_STEPS = 64
+_SINGLE_STEPS = 10_000
 """After these, each step goes twice as far as the last."""
-_NOW, _BETWEEN, _NEXT = range(3)
+_MOST_INPUTS = 20
+"""Logic of more inputs than this, and of no latch, is taken for an input itself: a register file's read port."""
 _ROOM = 1 << 23
+_NOW, _BETWEEN, _NEXT = range(3)
 
 
 class _TooHardError(Exception):
@@ -27,7 +29,7 @@ class _TooHardError(Exception):
 
 
 def can_rise(graph: Aig, output: int) -> bool | None:
-    """None if that takes too much work."""
+    """None if that takes too much work. False is a proof; True may rest on logic that was taken as free."""
     try:
         return _Machine(graph, output).can_rise()
     except (_TooHardError, DDMemoryError):
@@ -38,12 +40,14 @@ class _Machine:
     """An input is one variable. A latch is three: now, next, and between the two."""
 
     def __init__(self, graph: Aig, output: int) -> None:
-        self._graph, self._output = graph, output
+        self._graph, self._causes = graph, graph.alternatives(output)
         self._manager = BDDManager(_ROOM, 1 << 20, 1)
-        self._cone = graph.cone(output)
+        free = graph.wide_logic(_MOST_INPUTS)
+        self._cone = graph.cone(self._causes, free)
+        leaves = [*sorted(graph.ranks, key=graph.ranks.__getitem__), *sorted(free)]
         self._variables = {
             node: self._manager.add_vars(3 if node in graph.latches else 1)
-            for node in sorted(graph.ranks, key=graph.ranks.__getitem__)
+            for node in leaves
             if node in self._cone
         }
         self._latches = [node for node in self._variables if node in graph.latches]
@@ -69,8 +73,9 @@ class _Machine:
         """Two of these steps in one."""
         first = step.substitute(self._renaming({_NEXT: _BETWEEN}))
         second = step.substitute(self._renaming({_NOW: _BETWEEN}))
-        both = first.apply_exists(BooleanOperator.AND, second, self._all(self._state(_BETWEEN)))
-        return self._counted(both)
+        return self._counted(
+            first.apply_exists(BooleanOperator.AND, second, self._all(self._state(_BETWEEN)))
+        )
 
     def _state(self, when: int) -> list[BDDFunction]:
         return [self._manager.var(self._variables[latch][when]) for latch in self._latches]
@@ -92,16 +97,19 @@ class _Machine:
             return ~values[literal ^ 1] if literal & 1 else values[literal]
 
         for gate, (left, right) in graph.gates.items():
-            if gate in self._cone:
+            if gate in self._cone and gate not in values:
                 values[gate] = self._counted(value(left) & value(right))
         step = self._all(
-            value(graph.latches[latch]).equiv(manager.var(self._variables[latch][_NEXT]))
-            for latch in self._latches
+            value(graph.latches[latch]).equiv(following)
+            for latch, following in zip(self._latches, self._state(_NEXT), strict=True)
         )
-        bad = value(self._output)
         # One at a time, since the work is counted only between operations.
         for level in reversed(inputs):
-            step, bad = self._counted(step.exists(level)), self._counted(bad.exists(level))
+            if (without := step.exists(level)) != step:
+                step = self._counted(without)
+        bad, every_input = manager.false(), self._all(inputs)
+        for cause in self._causes:
+            bad = self._counted(bad | value(cause).exists(every_input))
         return step, bad
 
     def _all(self, terms: Iterable[BDDFunction]) -> BDDFunction:
