@@ -1,12 +1,13 @@
 """Every value at every place, and lengths and waits far past where a counter would wrap."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from ledverif.models.an30259.registers import ADDRESS, CHANNELS, CONTINUOUS, Register
 from ledverif.models.i2c.transfer import Message, Transfer
-from ledverif.models.i2c.waveform import I2cWaveform
+from ledverif.models.i2c.waveform import FAST, I2cWaveform
 from ledverif.models.units import US
 from ledverif.tb.an30259.bench import ODD_SETTINGS, PWM_PERIOD, SHORT_TIME, TICK, An30259Bench
 from ledverif.tb.an30259.test_bus import READ, WRITE, bits_of
@@ -24,9 +25,9 @@ def read(count):
     return Message(ADDRESS, True, bytes(count))
 
 
-async def play(tb, messages, pause=0):
+async def play(tb, messages, pause=0, timing=FAST):
     """Send each as a transfer, without stopping at each bit. Gives the pins, the bytes read, and the ends."""
-    bus, ends = I2cWaveform(time=tb.now + US), []
+    bus, ends = I2cWaveform(timing, tb.now + US), []
     for message in messages:
         bus.transfer(Transfer((message,)))
         bus.time += pause
@@ -55,6 +56,19 @@ async def every_value_goes_to_every_sub_address(tb):
         kept = [values[1] & 0x77, *values[2:21]]
         expected += [kept, RESET_VALUES if values[0] & 1 else [0, *kept]]
     assert (await play(tb, messages))[1] == expected
+
+
+@An30259Bench.test(parameters=SHORT_TIME, simulators=["verilator"])
+async def bursts_wrap_at_bit_times_of_odd_and_uneven_cycles(tb):
+    """A bit at 400 kHz is 30 cycles, and an even count hides a pointer bit that flips on every cycle."""
+    tb.allow_warnings(*ODD_SETTINGS, "no-such-register")
+    for more_cycles in (1, 2, 0.37, 1.61):
+        timing = replace(FAST, low=FAST.low + round(more_cycles * tb.clock.period))
+        for first in range(0x15, 0x80, 0x1A):
+            values = [0, tb.random.getrandbits(8) & 0x77, *tb.random.randbytes(19)]
+            beyond = tb.random.randbytes(0x80 - first)
+            messages = [write(CONTINUOUS | first, *beyond, *values), read(len(beyond) + len(values))]
+            assert (await play(tb, messages, timing=timing))[1] == [[0] * len(beyond) + values]
 
 
 @long_test

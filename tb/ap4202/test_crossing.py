@@ -5,8 +5,9 @@ import itertools
 import numpy as np
 
 from ledverif.models.ap4202 import Frame, Line
+from ledverif.models.ap4202.frame import SEND_ORDER, targets
 from ledverif.models.units import NS, US
-from ledverif.tb.ap4202.bench import ADDRESS, CASCADE, DARK, FULL, MIXED, Ap4202Bench, bits_of
+from ledverif.tb.ap4202.bench import ADDRESS, CASCADE, DARK, FULL, MIXED, Ap4202Bench, bits_of, gates
 
 test = Ap4202Bench.test
 SLOWEST, FASTEST = (0.9,), (1.1,)
@@ -70,6 +71,33 @@ async def no_command_is_lost_behind_the_one_before(tb):
             await tb.wait(tb.random.randrange(US))
             await tb.sci.stream([off, *frames])
             assert await tb.shown() == expected
+
+
+@test(clock_scales=SLOWEST)
+async def a_write_and_the_latch_on_its_heels_arrive_in_order_as_a_period_starts(tb):
+    """For one cycle the write has arrived, and the Latch has not. Only a period that starts then shows it."""
+    old, hidden, written = 10, 20, 30
+    tb.set("PWMSET", 1)
+    await tb.write([old], Line.EVERY_CHANNEL)
+    await tb.wait(700 * US)
+    start = tb.clock.first_after((await tb.watch(700 * US))["LED"].rises()[-1] - 1)
+    for line in (Line.RGB0, Line.RGB1, Line.RGB2, Line.REDS, Line.GREENS, Line.BLUES):
+        chosen = [any(name in each for each in targets(line)) for name in SEND_ORDER]
+        outcomes = []
+        for thirds in range(-3 * (tb.latency("update") + 3), 0):
+            await tb.write([old], Line.EVERY_CHANNEL)
+            await tb.write([hidden], Line.EVERY_CHANNEL, reflect=False)
+            while tb.clock.time_of(start) < tb.now + 100 * US:
+                start += 2 * 255
+            time = tb.clock.time_of(start) + thirds * tb.clock.period // 3
+            with tb.recording() as pins:
+                await tb.sci.send_ending_at(Frame.write(ADDRESS, [written] * 3, line), time)
+                await tb.latch()
+                await tb.wait(60 * US)
+            widths = [gate.pulses()[1][-1] for gate in gates(pins["LED"])]
+            outcomes.append([round(width / tb.clock.period / 2) for width in widths])
+        both, write_alone = ([written if mine else rest for mine in chosen] for rest in (hidden, old))
+        assert [levels for levels, _ in itertools.groupby(outcomes)] == [both, write_alone, [old] * 9]
 
 
 @test(clock_scales=SLOWEST, levels=CASCADE)
