@@ -96,7 +96,7 @@ class Netlist:
         }
 
     def on_main_clock(self, mutant: Mutant) -> bool:
-        """Whether some flip-flop is not among `other_clocks`, and the mutant leaves those and all clocks be."""
+        """Whether there is a main clock, and the mutant is on no clock and none of `other_clocks`."""
         clocked = sum("Q" in cell["connections"] for cell in self._module["cells"].values())
         return (
             clocked > len(self.other_clocks) and mutant.port != "CLK" and mutant.cell not in self.other_clocks

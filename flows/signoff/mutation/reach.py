@@ -18,8 +18,10 @@ _MOST_WORK = 30_000_000
 """Nodes, summed over the diagrams that are made."""
 _SINGLE_STEPS = 10_000
 """After these, each step goes twice as far as the last."""
+_MOST_TO_DOUBLE = 20_000
+"""Nodes in a step. Doubling is one operation, whose work can reach the square of this."""
 _MOST_INPUTS = 20
-"""Logic of more inputs than this, and of no latch, is taken for an input itself: a register file's read port."""
+"""Logic of more inputs than this, and of no latch, is taken as free: a register file's read port."""
 _ROOM = 1 << 23
 _NOW, _BETWEEN, _NEXT = range(3)
 
@@ -71,6 +73,8 @@ class _Machine:
 
     def _doubled(self, step: BDDFunction) -> BDDFunction:
         """Two of these steps in one."""
+        if step.node_count() > _MOST_TO_DOUBLE:
+            raise _TooHardError
         first = step.substitute(self._renaming({_NEXT: _BETWEEN}))
         second = step.substitute(self._renaming({_NOW: _BETWEEN}))
         return self._counted(
