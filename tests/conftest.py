@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 import venv
 from pathlib import Path
 
@@ -59,22 +60,45 @@ def plain_cocotb(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def installed(tmp_path_factory):
+def install():
+    """Installs a copy of the checkout, as a wheel or from git, into `env` in a folder. Gives that `bin`."""
+
+    def into(home, source="wheel"):
+        clone = Path(tempfile.mkdtemp(), "clone")
+        shutil.copytree(
+            ROOT, clone, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
+        )
+        if source == "wheel":
+            subprocess.run([sys.executable, "-m", "build", "--wheel", clone], check=True)
+            [package] = clone.glob("dist/*.whl")
+        else:
+            author = [
+                "-c",
+                "user.name=test",
+                "-c",
+                "user.email=test@example.com",
+                "-c",
+                "commit.gpgsign=false",
+            ]
+            for step in (["init"], ["add", "."], [*author, "commit", "-m", "Copy"]):
+                subprocess.run(["git", *step], cwd=clone, check=True)
+            package = f"git+{clone.as_uri()}"
+        venv.create(home / "env")
+        pip = [sys.executable, "-m", "pip", "--python", home / "env/bin/python"]
+        subprocess.run([*pip, "install", "--no-deps", package], check=True)
+        shutil.rmtree(clone.parent)
+        # The dependencies are borrowed. A plain path does not bring our editable install with it.
+        [site] = home.glob("env/lib/*/site-packages")
+        (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+        return home / "env/bin"
+
+    return into
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory, install):
     """The `bin` folder of an environment that has our wheel, and not our checkout. Workers share one."""
     home = tmp_path_factory.getbasetemp()
     home = (home.parent if "PYTEST_XDIST_WORKER" in os.environ else home) / "installed"
     with FileLock(f"{home}.lock"):
-        if not home.exists():
-            clone = home / "clone"
-            shutil.copytree(
-                ROOT, clone, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
-            )
-            subprocess.run([sys.executable, "-m", "build", "--wheel", clone], check=True)
-            venv.create(home / "env")
-            pip = [sys.executable, "-m", "pip", "--python", home / "env/bin/python"]
-            subprocess.run([*pip, "install", "--no-deps", *clone.glob("dist/*.whl")], check=True)
-            shutil.rmtree(clone)
-            # The dependencies are borrowed. A plain path does not bring our editable install with it.
-            [site] = home.glob("env/lib/*/site-packages")
-            (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    return home / "env/bin"
+        return home / "env/bin" if home.exists() else install(home)

@@ -3,8 +3,6 @@
 import shutil
 import subprocess
 import sys
-import sysconfig
-import venv
 from pathlib import Path
 
 import pytest
@@ -21,33 +19,17 @@ def run(*command, cwd=None):
 
 
 @pytest.mark.parametrize(("source", "simulator"), [("wheel", "verilator"), ("git", "icarus")])
-def test_the_commands_work_from_an_install(project, tmp_path, source, simulator):
-    clone = tmp_path / "clone"
-    shutil.copytree(project, clone, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--wheel", clone)
-        [package] = clone.glob("dist/*.whl")
-    else:
-        author = ["-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"]
-        for step in (["init"], ["add", "."], [*author, "commit", "-m", "Copy"]):
-            run("git", *step, cwd=clone)
-        package = f"git+{clone.as_uri()}"
-
+def test_the_commands_work_from_an_install(project, install, tmp_path, source, simulator):
     home = tmp_path / "my project"
-    venv.create(home / "env")
-    run(sys.executable, "-m", "pip", "--python", home / "env/bin/python", "install", "--no-deps", package)
-    # The dependencies are borrowed. A plain path does not bring our editable install with it.
+    command = install(home, source) / "ledverif"
     [site] = home.glob("env/lib/*/site-packages")
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    script = shutil.copy(clone / "examples/an30259/mainline_probe_keep.txt", home)
-    shutil.copytree(clone / "examples/conform", home / "my core")
-    shutil.rmtree(clone)
+    script = shutil.copy(project / "examples/an30259/mainline_probe_keep.txt", home)
+    shutil.copytree(project / "examples/conform", home / "my core")
     for taken in ("tb", "models"):
         (home / taken).mkdir()
         (home / taken / "__init__.py").write_text("raise SystemExit('this one is the user\\'s')")
     (home / "conftest.py").write_text("raise SystemExit('so is this')")
 
-    command = home / "env/bin/ledverif"
     assert str(site) in run(home / "env/bin/python", "-c", "import ledverif.tb as tb; print(tb.__file__)")
     assert (site / "ledverif/models/py.typed").exists()
     assert run(command, "--version").startswith("ledverif 0.")

@@ -1,13 +1,10 @@
 """The reports that programs read."""
 
 import json
-import re
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ledverif.flows.reports.conformance.result import Result, measured
+from ledverif.flows.reports.junit import JunitCase, junit_xml
 from ledverif.scoreboards.datasheet.requirement import Verdict
-
-_NOT_IN_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd]")
 
 
 def as_json(result: Result) -> str:
@@ -27,18 +24,17 @@ def as_json(result: Result) -> str:
 
 def as_junit(result: Result) -> str:
     """A case for each requirement. One that is unseen is skipped, and one that differs passes."""
-    suites = Element("testsuites")
-    counts = {"failures": Verdict.FAIL, "skipped": Verdict.UNSEEN}
-    suite = SubElement(suites, "testsuite", name=f"conform {result.chip}", tests=str(len(result.findings)))
-    suite.attrib |= {"errors": "0"} | {
-        key: str(len(result.having(verdict))) for key, verdict in counts.items()
-    }
+    cases = []
     for finding in result.findings:
         requirement = finding.requirement
-        case = SubElement(suite, "testcase", classname=f"conform.{result.chip}", name=requirement.id)
         summary = f"{finding.verdict}: {measured(finding)}; allowed: {requirement.allowed}"
-        if finding.verdict in (Verdict.FAIL, Verdict.UNSEEN):
-            SubElement(case, "failure" if finding.verdict is Verdict.FAIL else "skipped", message=summary)
-        SubElement(case, "system-out").text = f"{requirement.behaviour} ({requirement.source})\n{summary}"
-    indent(suites)
-    return _NOT_IN_XML.sub("?", tostring(suites, "unicode", xml_declaration=True)) + "\n"
+        cases.append(
+            JunitCase(
+                f"conform.{result.chip}",
+                requirement.id,
+                failure=summary if finding.verdict is Verdict.FAIL else "",
+                skipped=summary if finding.verdict is Verdict.UNSEEN else "",
+                output=f"{requirement.behaviour} ({requirement.source})\n{summary}",
+            )
+        )
+    return junit_xml(f"conform {result.chip}", cases)
