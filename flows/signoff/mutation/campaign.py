@@ -50,9 +50,14 @@ class MutantRecord:
     results: dict[str, str]
     """For each test tried, by `Campaign.identity`: its mismatch, or "" if it passes."""
     catch: str = ""
-    verdict: Verdict | None = None
+    verdicts: dict[Netlist, Verdict] = field(default_factory=dict)
     troubles: dict[str, str] = field(default_factory=dict)
     """Tests that ended in some other way. These are no catches, and are not remembered."""
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """Equivalent only if it is so under every set of parameters."""
+        return min(self.verdicts.values(), key=lambda each: each is Verdict.EQUIVALENT, default=None)
 
     @property
     def alive(self) -> bool:
@@ -158,6 +163,7 @@ class Campaign:
             return [run for run in fresh if run.case.name not in record.troubles]
 
         present = [each for each in self.records if each.mutant is _UNMUTATED or netlist.has(each.mutant)]
+        present = [each for each in present if each.verdicts.get(netlist) is not Verdict.EQUIVALENT]
         mutants = [each.mutant for each in present[1:] if each.alive]
         if not mutants:
             return
@@ -208,12 +214,11 @@ class Campaign:
             self._history.note(record.mutant, case.name, bool(mismatch))
 
     def _prove(self, batch: Sequence[Mutant], record: MutantRecord) -> None:
-        """To leave the count, a mutant must be equivalent under every set of parameters that has it."""
-        for netlist in self.runs:
-            if netlist.has(record.mutant):
-                record.verdict = compare(self.signoff, netlist, record.mutant, batch)
-                if record.verdict is not Verdict.EQUIVALENT:
-                    return
+        record.verdicts = {
+            netlist: compare(self.signoff, netlist, record.mutant, batch)
+            for netlist in self.runs
+            if netlist.has(record.mutant)
+        }
 
 
 def _harness(signoff: Signoff) -> list[Path]:
