@@ -193,6 +193,37 @@ endmodule
 """
 
 
+RESET_AT_SECOND_HAND = """
+module counter (input clk_i, rst_ni, go_i, output reg done_o);
+  wire idle, expired;
+  manager u_manager (clk_i, rst_ni, go_i, idle);
+  timer u_timer (clk_i, idle, expired);
+  always @(posedge clk_i) done_o <= expired;
+endmodule
+module manager (input clk_i, rst_ni, go_i, output reg idle_q);
+  always @(posedge clk_i) idle_q <= IDLE;
+endmodule
+module timer (input clk_i, clear_i, output expired_o);
+  reg [3:0] count_q;
+  assign expired_o = count_q == 4'd5;
+  always @(posedge clk_i) count_q <= clear_i || expired_o ? 4'd0 : count_q + 4'd1;
+endmodule
+"""
+
+
+@pytest.mark.parametrize(
+    ("idle", "bit", "proved"),
+    [("!rst_ni || !go_i", 3, True), ("!rst_ni || !go_i", 2, False), ("!go_i", 3, False)],
+    ids=["unused bit", "used bit", "never reset"],
+)
+def test_a_reset_is_followed_through_another_instance(tmp_path, monkeypatch, idle, bit, proved):
+    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence._ask_abc", lambda *_: None)
+    signoff = toy(tmp_path, RESET_AT_SECOND_HAND.replace("IDLE", idle))
+    netlist = Netlist("counter", signoff.rtl, {})
+    mutant = find(netlist, f"A[{bit}]", "stuck at 0", "$eq")
+    assert (compare(signoff, netlist, mutant) is Verdict.EQUIVALENT) is proved
+
+
 def test_a_fault_is_followed_through_another_instances_state(tmp_path):
     signoff = toy(tmp_path, NESTED)
     netlist = Netlist("counter", signoff.rtl, {})

@@ -11,7 +11,13 @@ from pathlib import Path
 
 from ledverif.flows.signoff.mutation.aig import Aig
 from ledverif.flows.signoff.mutation.gates import gates_of
-from ledverif.flows.signoff.mutation.miter import Claim, local_claim, miter, reset_cycles
+from ledverif.flows.signoff.mutation.miter import (
+    Claim,
+    from_the_end_of_reset,
+    local_claim,
+    miter,
+    reset_cycles,
+)
 from ledverif.flows.signoff.mutation.netlist import Mutant, Netlist
 from ledverif.flows.signoff.signoff import Signoff
 from ledverif.flows.signoff.store import digest
@@ -73,7 +79,8 @@ def _decide(
         gates = gates_of(netlist, mutant, batch, whole_cycles)
         for others in ((), netlist.relatives(mutant.instance)):
             claim = local_claim(gates, mutant.instance, others)
-            if (answer := fails(claim, _visit_states)) is False:
+            later = whole_cycles and netlist.one_clock_drives_all and from_the_end_of_reset(claim, *reset)
+            if (answer := fails(later or claim, _visit_states)) is False:
                 return Verdict.EQUIVALENT
         open_claims += [claim] * (answer is None)
     for each in open_claims:

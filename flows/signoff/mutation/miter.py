@@ -25,6 +25,8 @@ class Claim:
     """The others exist once, and core and mutant must always feed them alike."""
     tracked: Set[int]
     """The others may take any value at any step."""
+    after_reset: Mapping[int, tuple[int, int]] | None = None
+    """With this, the claim starts as reset ends. Each latch has a literal for core, and one for mutant."""
 
     def exact(self) -> "Claim":
         everything = set(range(len(self.gates.circuit.latches)))
@@ -46,6 +48,27 @@ def local_claim(gates: Gates, instance: str, others: Iterable[str]) -> Claim:
     )
 
 
+def from_the_end_of_reset(claim: Claim, reset_port: str, cycles_in_reset: int) -> Claim | None:
+    """The whole core is followed through reset, which may reach the mutant's instance by a long way round.
+
+    It needs a core in which every flip-flop is clocked in each cycle. None if reset leaves other state apart.
+    """
+    graph, circuit = Aig(), claim.gates.circuit
+    ours = theirs = [Aig.FALSE] * len(circuit.latches)
+    cut: list[tuple[int, int]] = []
+    for _ in range(cycles_in_reset):
+        inputs = {name: graph.input() for name in circuit.inputs} | {reset_port: Aig.FALSE}
+        apart = {name: graph.input() for name in inputs if name.startswith(CUT)}
+        our_outputs, ours = graph.add(circuit, inputs | {SELECT: Aig.FALSE}, ours)
+        their_outputs, theirs = graph.add(circuit, inputs | apart | {SELECT: Aig.TRUE}, theirs)
+        cut = [(our_outputs[name], their_outputs[name]) for name in circuit.outputs if name.startswith(CUT)]
+    state = dict(enumerate(zip(ours, theirs, strict=True)))
+    shared = [pair for at, pair in state.items() if at not in claim.may_differ]
+    if not cycles_in_reset or any(our != their for our, their in shared + cut):
+        return None
+    return replace(claim, after_reset=state)
+
+
 def reset_cycles(chip: Chip, parameters: Mapping[str, int]) -> int:
     """How many times the clock is sure to rise during power-up's reset, however slow its oscillator."""
     hz = chip.clock_hz(parameters) * (1 - chip.clock_tolerance) if chip.clock_hz else 0
@@ -64,15 +87,17 @@ def miter(claim: Claim, reset_port: str, cycles_in_reset: int) -> tuple[Aig, int
     reset_is_done = graph.once(Aig.TRUE)
     for _ in range(cycles_in_reset - claim.gates.whole_cycles):
         reset_is_done = graph.once(graph.both(reset_is_done, clock_rises))
-    inputs[reset_port] = graph.both(inputs[reset_port], reset_is_done)
+    if not claim.after_reset:
+        inputs[reset_port] = graph.both(inputs[reset_port], reset_is_done)
     released = graph.either(inputs[reset_port], graph.once(inputs[reset_port]))
 
     indices = range(len(circuit.latches))
     ours = [(graph.latch if at in claim.tracked else graph.input)(_rank(claim, at)) for at in indices]
     theirs = [graph.latch(_rank(claim, at)) if at in claim.may_differ else ours[at] for at in indices]
     inputs |= {name: ours[at] for name, at in claim.gates.starts.items() if at not in claim.tracked}
-    our_outputs, our_next = graph.add(circuit, inputs | {SELECT: Aig.FALSE}, ours)
-    their_outputs, their_next = graph.add(circuit, inputs | {SELECT: Aig.TRUE}, theirs)
+    our_state, their_state = _starting(graph, claim, ours, theirs)
+    our_outputs, our_next = graph.add(circuit, inputs | {SELECT: Aig.FALSE}, our_state)
+    their_outputs, their_next = graph.add(circuit, inputs | {SELECT: Aig.TRUE}, their_state)
     for at in sorted(claim.tracked):
         graph.drive(ours[at], our_next[at])
     for at in sorted(claim.may_differ):
@@ -83,6 +108,19 @@ def miter(claim: Claim, reset_port: str, cycles_in_reset: int) -> tuple[Aig, int
     return graph, graph.either(
         graph.any_differ(shared), graph.both(released, graph.any_differ(outputs.values()))
     )
+
+
+def _starting(graph: Aig, claim: Claim, ours: list[int], theirs: list[int]) -> tuple[list[int], list[int]]:
+    """These latches, which start at 0, but with the values of `after_reset` in the first step."""
+    if not claim.after_reset:
+        return ours, theirs
+    first, states = graph.once(Aig.TRUE) ^ 1, (list(ours), list(theirs))
+    for at in sorted(claim.tracked):
+        pair = claim.after_reset[at]
+        values = {each: each if each <= Aig.TRUE else graph.input(_rank(claim, at)) for each in pair}
+        for state, literal in zip(states, pair, strict=True):
+            state[at] = graph.either(state[at], graph.both(first, values[literal]))
+    return states
 
 
 def _rank(claim: Claim, key: int | str) -> Rank:

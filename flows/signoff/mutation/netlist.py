@@ -95,6 +95,13 @@ class Netlist:
             )
         }
 
+    @property
+    def one_clock_drives_all(self) -> bool:
+        """Whether every flip-flop is on an edge of `clk_i`, and on nothing else."""
+        clock = self._module["ports"].get("clk_i", {"bits": None})["bits"]
+        others = [self._module["cells"][self._names[key]] for key in self.other_clocks]
+        return all(cell["type"] == "$dff" and cell["connections"]["CLK"] == clock for cell in others)
+
     def on_main_clock(self, mutant: Mutant) -> bool:
         """Whether there is a main clock, and the mutant is on no clock and none of `other_clocks`."""
         clocked = sum("Q" in cell["connections"] for cell in self._module["cells"].values())
