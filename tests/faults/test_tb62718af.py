@@ -103,13 +103,14 @@ def test_no_order_of_arrival_glitches_an_output(tmp_path):
 
 def with_latencies(start, filtered, divider):
     edits = {
-        "reg         started_q;": f"reg [{start - 1}:0] waited_q; wire started_q = waited_q[{start - 1}];",
+        "reg         started_q;": "",
         "started_q <= 1'b0;": "waited_q <= 0;",
         "started_q <= 1'b1;": "waited_q <= {waited_q, 1'b1};",
         "reg [2:0] seen_q;": f"reg [{filtered - 1}:0] seen_q;",
         "seen_q[1:0]": "seen_q",
         "= seen_q[2];": f"= seen_q[{filtered - 1}];",
-        "reg [2:0] divider_q;": f"reg [{3 * divider - 1}:0] codes_q; "
+        "reg [2:0] divider_q;": f"reg [{start - 1}:0] waited_q; wire started_q = waited_q[{start - 1}]; "
+        f"reg [{3 * divider - 1}:0] codes_q; "
         f"wire [2:0] divider_q = codes_q[{3 * divider - 1}-:3];",
         "divider_q <= divider_i;": "codes_q <= started_q ? {codes_q, divider_i} : {3{divider_i}};",
     }

@@ -1,15 +1,16 @@
 """Nothing gets past the chip, nothing is left behind, and bad input is refused."""
 
 import os
-import select
 import signal
 import stat
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
 
 from ledverif.flows.cli import main
+from ledverif.flows.live.keeper import stat_of
 
 
 def test_only_the_chips_bus_is_there(findings):
@@ -102,7 +103,7 @@ def test_no_process_is_left_behind(environment, tmp_path, ending, status):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
     ) as ledverif:
         folder = Path(ledverif.stdout.readline().decode().strip())
-        processes = [os.pidfd_open(pid) for pid in descendants(ledverif.pid)]
+        processes = descendants(ledverif.pid)
         assert len(processes) == 4, "the simulator, the keeper, the shell and the daemon"
         assert (folder / "socket").exists()
         if ending == "exit":
@@ -112,9 +113,10 @@ def test_no_process_is_left_behind(environment, tmp_path, ending, status):
         else:
             ledverif.send_signal(signal.Signals[ending])
         assert ledverif.wait() == status
-        for process in processes:
-            assert select.select([process], [], [], 120)[0]
-            os.close(process)
+        deadline = time.monotonic() + 120
+        while running := [pid for pid in processes if stat_of(pid)[:1] not in ([], [b"Z"])]:
+            assert time.monotonic() < deadline, running
+            time.sleep(0.01)
     assert not folder.exists()
 
 

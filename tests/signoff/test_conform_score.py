@@ -23,7 +23,7 @@ def test_the_score_and_what_a_change_to_the_judge_reruns(tmp_path, monkeypatch):
     choose, judge, simulate = hearings.choose_sequences, hearings.judge_observation, Core.simulate
     simulated, asked = [], {}
 
-    def prove_only_the_first(signoff, netlist, mutant):
+    def prove_only_the_first(signoff, netlist, mutant, batch):
         first = asked.setdefault("first", mutant)
         return equivalence.Verdict.EQUIVALENT if mutant == first else equivalence.Verdict.UNDECIDED
 

@@ -16,7 +16,7 @@ clock, device = socket.socket(socket.AF_UNIX), socket.socket(socket.AF_UNIX)
 clock.connect("clock")
 device.connect("i2c")
 interrupts, far_end = socket.socketpair()
-ram = os.memfd_create("ram")
+ram = os.open("ram", os.O_RDWR | os.O_CREAT)
 os.ftruncate(ram, 2 * OFFSET)
 memory = mmap.mmap(ram, OFFSET, offset=OFFSET)
 now = queued = 0
