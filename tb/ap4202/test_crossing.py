@@ -100,6 +100,33 @@ async def a_write_and_the_latch_on_its_heels_arrive_in_order_as_a_period_starts(
         assert [levels for levels, _ in itertools.groupby(outcomes)] == [both, write_alone, [old] * 9]
 
 
+@test(simulators=["verilator"])
+async def every_order_of_four_commands_is_obeyed_in_mid_pulse(tb):
+    """What one command leaves behind in the crossing may matter only some commands later."""
+    tb.set("PWMSET", 1)
+    stored, reflected, frames, expected = list(DARK), list(DARK), [], []
+    for kind in itertools.chain(*itertools.product(("write", "hide", "latch", "off"), repeat=4)):
+        if kind in ("write", "hide"):
+            line = tb.random.choice([Line.RGB2, Line.RGB1, Line.RGB0])
+            place = slice(6 - 3 * line, 9 - 3 * line)
+            stored[place] = [tb.random.randrange(200, 256) for _ in range(3)]
+            frames.append(Frame.write(ADDRESS, stored[place], line, reflect=kind == "write"))
+            if kind == "write":
+                reflected[place] = stored[place]
+        else:
+            frames.append(Frame.latch() if kind == "latch" else Frame.all_off(ADDRESS))
+            reflected = list(stored if kind == "latch" else DARK)
+        expected.append(list(reflected))
+    period = 2 * 255 * tb.clock.period
+    await tb.wait(2 * period)
+    with tb.recording() as pins:
+        ends = await tb.sci.stream(frames, round(2.3 * period))
+        await tb.wait(3 * period)
+    for channel, gate in enumerate(gates(pins["LED"])):
+        duties = [round(255 * gate.mean(end + period + 10 * US, end + 2 * period + 10 * US)) for end in ends]
+        assert duties == [levels[channel] for levels in expected]
+
+
 @test(clock_scales=SLOWEST, levels=CASCADE)
 async def latches_within_one_cycle_do_not_cancel_out(tb):
     tb.expect_warning("tLAW")

@@ -79,8 +79,10 @@ def _decide(
         gates = gates_of(netlist, mutant, batch, whole_cycles)
         for others in ((), netlist.relatives(mutant.instance)):
             claim = local_claim(gates, mutant.instance, others)
-            later = whole_cycles and netlist.one_clock_drives_all and from_the_end_of_reset(claim, *reset)
-            if (answer := fails(later or claim, _visit_states)) is False:
+            answer = fails(claim, _visit_states)
+            if answer and whole_cycles and netlist.one_clock_drives_all:
+                answer = fails(from_the_end_of_reset(claim, *reset) or claim, _visit_states)
+            if answer is False:
                 return Verdict.EQUIVALENT
         open_claims += [claim] * (answer is None)
     for each in open_claims:

@@ -12,11 +12,11 @@ from oxidd.util import BooleanOperator, DDMemoryError
 
 from ledverif.flows.signoff.mutation.aig import Aig
 
-_MOST_NODES = 200_000
+_MOST_NODES = 600_000
 """In any one diagram."""
 _MOST_WORK = 30_000_000
 """Nodes, summed over the diagrams that are made."""
-_SINGLE_STEPS = 10_000
+_SINGLE_STEPS = 20_000
 """After these, each step goes twice as far as the last."""
 _MOST_TO_DOUBLE = 20_000
 """Nodes in a step. Doubling is one operation, whose work can reach the square of this."""
