@@ -4,6 +4,7 @@ import pytest
 
 from ledverif.flows.signoff.mutation.equivalence import Verdict, compare
 from ledverif.flows.signoff.mutation.netlist import Netlist
+from ledverif.flows.signoff.mutation.settled import is_equivalent_once_settled
 from ledverif.flows.signoff.proofs import prove_all, run_proofs
 from ledverif.flows.signoff.signoff import Settings, Signoff
 from ledverif.models.chips import find_chip, one_name_per_core
@@ -228,3 +229,24 @@ def test_a_fault_is_followed_through_another_instances_state(tmp_path):
     signoff = toy(tmp_path, NESTED)
     netlist = Netlist("counter", signoff.rtl, {})
     assert compare(signoff, netlist, find(netlist, "Y[1]", "stuck at 0", "$add")) is Verdict.DIFFERENT
+
+
+GUARDED = """
+module counter (input clk_i, rst_ni, go_i, set_i, output done_o);
+  reg rise_q, fall_q;
+  always @(posedge go_i or posedge set_i) if (set_i) rise_q <= 1; else rise_q <= 0;
+  always @(negedge go_i or posedge set_i) if (set_i) fall_q <= 1; else fall_q <= 0;
+  reg armed_q;
+  always @(posedge set_i or negedge rst_ni) if (!rst_ni) armed_q <= 0; else armed_q <= 1;
+  assign done_o = armed_q && go_i && fall_q && rise_q;
+endmodule
+"""
+
+
+@pytest.mark.parametrize(("register", "settles_alike"), [("fall_q", True), ("rise_q", False)])
+def test_a_glitch_of_no_width_is_no_difference(tmp_path, register, settles_alike):
+    signoff = toy(tmp_path, GUARDED)
+    netlist = Netlist("counter", signoff.rtl, {})
+    mutant = find(netlist, f"Q[0] ({register}", "stuck at 1")
+    assert compare(signoff, netlist, mutant) is Verdict.DIFFERENT
+    assert is_equivalent_once_settled(signoff, netlist, mutant) is settles_alike
