@@ -119,7 +119,7 @@ endmodule
     ],
 )
 def test_a_long_timer_is_followed_to_its_end(tmp_path, monkeypatch, start, bit, proved):
-    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence._ask_abc", lambda *_: None)
+    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence.ask_abc", lambda *_: None)
     signoff = toy(tmp_path, TIMER.replace("20'hf_0005", start))
     netlist = Netlist("counter", signoff.rtl, {})
     fault = f"Q[{bit}] (left_q[{bit}]) " + ("inverted," if bit < 19 else "stuck at 0")
@@ -148,7 +148,7 @@ endmodule
     ],
 )
 def test_a_timer_is_cleared_by_way_of_an_asynchronous_reset(tmp_path, monkeypatch, at_reset, bit, proved):
-    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence._ask_abc", lambda *_: None)
+    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence.ask_abc", lambda *_: None)
     signoff = toy(tmp_path, STARTED_BY_A_FLAG.replace("AT_RESET", at_reset))
     netlist = Netlist("counter", signoff.rtl, {})
     mutant = find(netlist, f"A[{bit}]", "stuck at 0", "$eq")
@@ -218,7 +218,7 @@ endmodule
     ids=["unused bit", "used bit", "never reset"],
 )
 def test_a_reset_is_followed_through_another_instance(tmp_path, monkeypatch, idle, bit, proved):
-    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence._ask_abc", lambda *_: None)
+    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence.ask_abc", lambda *_: None)
     signoff = toy(tmp_path, RESET_AT_SECOND_HAND.replace("IDLE", idle))
     netlist = Netlist("counter", signoff.rtl, {})
     mutant = find(netlist, f"A[{bit}]", "stuck at 0", "$eq")

@@ -25,7 +25,7 @@ from ledverif.flows.toolchain.tools import BuildError
 from ledverif.flows.toolchain.yosys import synth_tool
 from ledverif.models.errors import InputError
 
-_CODE = [
+PROVER_FILES = [
     Path(__file__).with_name(f"{name}.py")
     for name in ("equivalence", "miter", "aig", "reach", "gates", "netlist")
 ]
@@ -48,7 +48,7 @@ class Verdict(Enum):
 def compare(signoff: Signoff, netlist: Netlist, mutant: Mutant, batch: Sequence[Mutant] = ()) -> Verdict:
     """`batch` is all that are about to be compared, this one among them. It only saves time."""
     reset = signoff.chip.pin(signoff.chip.reset).port, reset_cycles(signoff.chip, netlist.parameters)
-    key = digest(*_CODE, netlist.folder.name, mutant.fault, reset)
+    key = digest(*PROVER_FILES, netlist.folder.name, mutant.fault, reset)
     if not (kept := signoff.store.get(key)):
         try:
             kept = _decide(signoff, netlist, mutant, batch or [mutant], reset).name
@@ -68,7 +68,7 @@ def _decide(
         if output == Aig.FALSE:
             return False
         # Other parameters mostly leave the miter as it was.
-        key = digest(*_CODE, prover.__name__, graph.encode(output))
+        key = digest(*PROVER_FILES, prover.__name__, graph.encode(output))
         if (kept := signoff.store.get(key)) is None:
             signoff.store.put(key, kept := [prover(signoff, graph, output)])
         answer: bool | None = kept[0]
@@ -86,11 +86,11 @@ def _decide(
                 return Verdict.EQUIVALENT
         open_claims += [claim] * (answer is None)
     for each in open_claims:
-        if (found := fails(each, _ask_abc)) is False:
+        if (found := fails(each, ask_abc)) is False:
             return Verdict.EQUIVALENT
         answer = found if each is claim else answer
     if answer:
-        answer = fails(claim.exact(), _ask_abc)
+        answer = fails(claim.exact(), ask_abc)
     return {False: Verdict.EQUIVALENT, True: Verdict.DIFFERENT, None: Verdict.UNDECIDED}[answer]
 
 
@@ -109,7 +109,7 @@ def _visit_states(signoff: Signoff, graph: Aig, output: int) -> bool | None:
     return can_rise(graph, output)
 
 
-def _ask_abc(signoff: Signoff, graph: Aig, output: int) -> bool | None:
+def ask_abc(signoff: Signoff, graph: Aig, output: int) -> bool | None:
     """Yosys has ABC only as a mapper, so it gets one gate to map, and a script that proves on the side."""
     with signoff.scratch("miter") as folder:
         (folder / "miter.aig").write_bytes(graph.encode(output))

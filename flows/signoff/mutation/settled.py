@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 from ledverif.flows.signoff.mutation.aig import read_aiger
-from ledverif.flows.signoff.mutation.equivalence import _CODE, _ask_abc
+from ledverif.flows.signoff.mutation.equivalence import PROVER_FILES, ask_abc
 from ledverif.flows.signoff.mutation.gates import Gates
 from ledverif.flows.signoff.mutation.miter import Claim, miter, reset_cycles
 from ledverif.flows.signoff.mutation.netlist import SELECT, SELECT_BITS, Mutant, Netlist
@@ -18,7 +18,7 @@ from ledverif.flows.signoff.store import digest
 
 def is_equivalent_once_settled(signoff: Signoff, netlist: Netlist, mutant: Mutant) -> bool:
     reset = signoff.chip.pin(signoff.chip.reset).port, reset_cycles(signoff.chip, netlist.parameters)
-    key = digest(Path(__file__), *_CODE, netlist.folder.name, mutant.fault, reset)
+    key = digest(Path(__file__), *PROVER_FILES, netlist.folder.name, mutant.fault, reset)
     if (proved := signoff.store.get(key)) is None:
         commands = [*netlist.building_in([mutant]), "pmuxtree", "clk2fflogic", "techmap"]
         commands += ["setundef -undriven -anyseq", "aigmap", "opt_clean"]
@@ -28,7 +28,7 @@ def is_equivalent_once_settled(signoff: Signoff, netlist: Netlist, mutant: Mutan
         select = {f"{SELECT}[{bit}]": bool(mutant.number >> bit & 1) for bit in range(SELECT_BITS)}
         claim = Claim(Gates(circuit.joining(select, SELECT), False, {}, {}, {}, {}), set(), set()).exact()
         try:
-            proved = _ask_abc(signoff, *miter(claim, *reset)) is False
+            proved = ask_abc(signoff, *miter(claim, *reset)) is False
         except subprocess.TimeoutExpired:
             return False
         signoff.store.put(key, proved)
