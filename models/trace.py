@@ -146,7 +146,7 @@ class Trace:
         return arriving
 
     def _returns_to_zero(self) -> bool:
-        """Whether every second level is zero, as on a clock. A slice is ten times as quick as a mask."""
+        """Whether every second level is zero, as on a clock. A slice is quicker than a mask."""
         return not np.count_nonzero(self.values[int(self.initial == 0) :: 2])
 
     def pulses(self) -> tuple[Times, Times]:

@@ -97,6 +97,19 @@ def test_equivalence_is_judged_from_reset(tmp_path, rtl, fault, verdict):
     assert compare(signoff, netlist, find(netlist, *fault)) is verdict
 
 
+@pytest.fixture
+def diagrams_prove(tmp_path, monkeypatch):
+    """Whether decision diagrams alone prove a toy's mutant equivalent."""
+    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence.ask_abc", lambda *_: None)
+
+    def prove(rtl, *words):
+        signoff = toy(tmp_path, rtl)
+        netlist = Netlist("counter", signoff.rtl, {})
+        return compare(signoff, netlist, find(netlist, *words)) is Verdict.EQUIVALENT
+
+    return prove
+
+
 TIMER = """
 module counter (input clk_i, rst_ni, go_i, output done_o, output reg late_o);
   reg [19:0] left_q;
@@ -118,12 +131,9 @@ endmodule
         ("20'hf_0005", 19, False),  # the two part only after half a million cycles
     ],
 )
-def test_a_long_timer_is_followed_to_its_end(tmp_path, monkeypatch, start, bit, proved):
-    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence.ask_abc", lambda *_: None)
-    signoff = toy(tmp_path, TIMER.replace("20'hf_0005", start))
-    netlist = Netlist("counter", signoff.rtl, {})
+def test_a_long_timer_is_followed_to_its_end(diagrams_prove, start, bit, proved):
     fault = f"Q[{bit}] (left_q[{bit}]) " + ("inverted," if bit < 19 else "stuck at 0")
-    assert (compare(signoff, netlist, find(netlist, fault)) is Verdict.EQUIVALENT) is proved
+    assert diagrams_prove(TIMER.replace("20'hf_0005", start), fault) is proved
 
 
 STARTED_BY_A_FLAG = """
@@ -147,12 +157,11 @@ endmodule
         ("2'b10", 18, False),  # now nothing clears it, so it may start anywhere
     ],
 )
-def test_a_timer_is_cleared_by_way_of_an_asynchronous_reset(tmp_path, monkeypatch, at_reset, bit, proved):
-    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence.ask_abc", lambda *_: None)
-    signoff = toy(tmp_path, STARTED_BY_A_FLAG.replace("AT_RESET", at_reset))
-    netlist = Netlist("counter", signoff.rtl, {})
-    mutant = find(netlist, f"A[{bit}]", "stuck at 0", "$eq")
-    assert (compare(signoff, netlist, mutant) is Verdict.EQUIVALENT) is proved
+def test_a_timer_is_cleared_by_way_of_an_asynchronous_reset(diagrams_prove, at_reset, bit, proved):
+    assert (
+        diagrams_prove(STARTED_BY_A_FLAG.replace("AT_RESET", at_reset), f"A[{bit}]", "stuck at 0", "$eq")
+        is proved
+    )
 
 
 def test_a_fault_is_followed_through_a_flip_flop_on_another_clock(tmp_path):
@@ -217,12 +226,10 @@ endmodule
     [("!rst_ni || !go_i", 3, True), ("!rst_ni || !go_i", 2, False), ("!go_i", 3, False)],
     ids=["unused bit", "used bit", "never reset"],
 )
-def test_a_reset_is_followed_through_another_instance(tmp_path, monkeypatch, idle, bit, proved):
-    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence.ask_abc", lambda *_: None)
-    signoff = toy(tmp_path, RESET_AT_SECOND_HAND.replace("IDLE", idle))
-    netlist = Netlist("counter", signoff.rtl, {})
-    mutant = find(netlist, f"A[{bit}]", "stuck at 0", "$eq")
-    assert (compare(signoff, netlist, mutant) is Verdict.EQUIVALENT) is proved
+def test_a_reset_is_followed_through_another_instance(diagrams_prove, idle, bit, proved):
+    assert (
+        diagrams_prove(RESET_AT_SECOND_HAND.replace("IDLE", idle), f"A[{bit}]", "stuck at 0", "$eq") is proved
+    )
 
 
 def test_a_fault_is_followed_through_another_instances_state(tmp_path):
