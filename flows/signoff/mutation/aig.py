@@ -32,14 +32,17 @@ class Circuit:
     def influence(self, input_name: str, through: Set[int]) -> set[int]:
         """Those of these latches that an input can reach, by way of no other latch."""
         found: set[int] = set()
-        while True:
-            nodes = {self.inputs[input_name], *(self.latches[at][0] for at in found)}
-            for gate, left, right in self.gates:
-                if left & ~1 in nodes or right & ~1 in nodes:
-                    nodes.add(gate)
-            if (fed := {at for at in through if self.latches[at][1] & ~1 in nodes}) == found:
-                return found
+        while (fed := self.fed_by(input_name, found) & through) != found:
             found = fed
+        return found
+
+    def fed_by(self, input_name: str, latches: Iterable[int] = ()) -> set[int]:
+        """The latches whose next state depends on an input, or on these latches."""
+        nodes = {self.inputs[input_name], *(self.latches[at][0] for at in latches)}
+        for gate, left, right in self.gates:
+            if left & ~1 in nodes or right & ~1 in nodes:
+                nodes.add(gate)
+        return {at for at, (_, next_state) in enumerate(self.latches) if next_state & ~1 in nodes}
 
 
 def read_aiger(text: str) -> Circuit:

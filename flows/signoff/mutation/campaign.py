@@ -15,7 +15,6 @@ from pathlib import Path
 from ledverif.flows.signoff.mutation.equivalence import Verdict, compare
 from ledverif.flows.signoff.mutation.history import History
 from ledverif.flows.signoff.mutation.netlist import Mutant, Netlist
-from ledverif.flows.signoff.mutation.settled import is_equivalent_once_settled
 from ledverif.flows.signoff.mutation.trials import Servers
 from ledverif.flows.signoff.runs import Run, reference_runs
 from ledverif.flows.signoff.signoff import Signoff
@@ -215,13 +214,8 @@ class Campaign:
             self._history.note(record.mutant, case.name, bool(mismatch))
 
     def _prove(self, batch: Sequence[Mutant], record: MutantRecord) -> None:
-        signoff, mutant = self.signoff, record.mutant
-        for netlist in (each for each in self.runs if each.has(mutant)):
-            verdict = compare(signoff, netlist, mutant, batch)
-            may_be_a_glitch = verdict is Verdict.DIFFERENT and not netlist.one_clock_drives_all
-            if may_be_a_glitch and is_equivalent_once_settled(signoff, netlist, mutant):
-                verdict = Verdict.EQUIVALENT
-            record.verdicts[netlist] = verdict
+        for netlist in (each for each in self.runs if each.has(record.mutant)):
+            record.verdicts[netlist] = compare(self.signoff, netlist, record.mutant, batch)
 
 
 def _harness(signoff: Signoff) -> list[Path]:

@@ -10,9 +10,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ledverif.flows.signoff.mutation.aig import Aig
-from ledverif.flows.signoff.mutation.gates import gates_of
+from ledverif.flows.signoff.mutation.gates import gates_of, settled_gates
 from ledverif.flows.signoff.mutation.miter import (
     Claim,
+    exact_claim,
     from_the_end_of_reset,
     local_claim,
     miter,
@@ -25,7 +26,7 @@ from ledverif.flows.toolchain.tools import BuildError
 from ledverif.flows.toolchain.yosys import synth_tool
 from ledverif.models.errors import InputError
 
-PROVER_FILES = [
+_PROVER_FILES = [
     Path(__file__).with_name(f"{name}.py")
     for name in ("equivalence", "miter", "aig", "reach", "gates", "netlist")
 ]
@@ -45,10 +46,13 @@ class Verdict(Enum):
     OUT_OF_TIME = "The prover met --timeout before its limit on work."
 
 
+_VERDICTS = {False: Verdict.EQUIVALENT, True: Verdict.DIFFERENT, None: Verdict.UNDECIDED}
+
+
 def compare(signoff: Signoff, netlist: Netlist, mutant: Mutant, batch: Sequence[Mutant] = ()) -> Verdict:
     """`batch` is all that are about to be compared, this one among them. It only saves time."""
     reset = signoff.chip.pin(signoff.chip.reset).port, reset_cycles(signoff.chip, netlist.parameters)
-    key = digest(*PROVER_FILES, netlist.folder.name, mutant.fault, reset)
+    key = digest(*_PROVER_FILES, netlist.folder.name, mutant.fault, reset)
     if not (kept := signoff.store.get(key)):
         try:
             kept = _decide(signoff, netlist, mutant, batch or [mutant], reset).name
@@ -63,35 +67,48 @@ def _decide(
 ) -> Verdict:
     """The easiest claims first. Any of them proves equivalence, but only the exact one refutes it."""
 
-    def fails(claim: Claim, prover: Prover) -> bool | None:
+    def ask(prover: Prover, claim: Claim) -> Verdict:
         graph, output = miter(claim, *reset)
         if output == Aig.FALSE:
-            return False
-        # Other parameters mostly leave the miter as it was.
-        key = digest(*PROVER_FILES, prover.__name__, graph.encode(output))
-        if (kept := signoff.store.get(key)) is None:
-            signoff.store.put(key, kept := [prover(signoff, graph, output)])
-        answer: bool | None = kept[0]
-        return answer
-
-    open_claims = []
-    for whole_cycles in _steps(netlist, mutant):
-        gates = gates_of(netlist, mutant, batch, whole_cycles)
-        for others in ((), netlist.relatives(mutant.instance)):
-            claim = local_claim(gates, mutant.instance, others)
-            answer = fails(claim, _visit_states)
-            if answer and whole_cycles and netlist.one_clock_drives_all:
-                answer = fails(from_the_end_of_reset(claim, *reset) or claim, _visit_states)
-            if answer is False:
-                return Verdict.EQUIVALENT
-        open_claims += [claim] * (answer is None)
-    for each in open_claims:
-        if (found := fails(each, ask_abc)) is False:
             return Verdict.EQUIVALENT
-        answer = found if each is claim else answer
-    if answer:
-        answer = fails(claim.exact(), ask_abc)
-    return {False: Verdict.EQUIVALENT, True: Verdict.DIFFERENT, None: Verdict.UNDECIDED}[answer]
+        # Other parameters mostly leave the miter as it was.
+        key = digest(*_PROVER_FILES, prover.__name__, graph.encode(output))
+        if not (kept := signoff.store.get(key)):
+            signoff.store.put(key, kept := _VERDICTS[prover(signoff, graph, output)].name)
+        return Verdict[kept]
+
+    def visit(claim: Claim) -> Verdict:
+        verdict = ask(_visit_states, claim)
+        if verdict is Verdict.DIFFERENT and claim.gates.whole_cycles and netlist.one_clock_drives_all:
+            return ask(_visit_states, from_the_end_of_reset(claim, *reset) or claim)
+        return verdict
+
+    for_abc = []
+    for whole_cycles in _steps(netlist, mutant):
+        gates, own = gates_of(netlist, mutant, batch, whole_cycles), {mutant.instance}
+        among_relatives = local_claim(gates, own, netlist.relatives(mutant.instance))
+        claims = [among_relatives]
+        if not (fed := gates.fed_by_the_mutant()) <= own:
+            claims.append(local_claim(gates, own | fed))
+        if visit(local_claim(gates, own)) is Verdict.EQUIVALENT:
+            return Verdict.EQUIVALENT
+        for claim in claims:
+            if (verdict := visit(claim)) is Verdict.EQUIVALENT:
+                return verdict
+            for_abc += [claim] * (verdict is Verdict.UNDECIDED)
+
+    answers = {}
+    for claim in for_abc:
+        if (verdict := ask(_ask_abc, claim)) is Verdict.EQUIVALENT:
+            return verdict
+        answers[claim] = verdict
+    if answers.get(among_relatives) is Verdict.UNDECIDED:
+        return Verdict.UNDECIDED  # The exact claim is harder still.
+    verdict = ask(_ask_abc, exact_claim(gates))
+    may_be_a_glitch = verdict is Verdict.DIFFERENT and not netlist.one_clock_drives_all
+    if may_be_a_glitch and ask(_ask_abc, exact_claim(settled_gates(netlist, mutant))) is Verdict.EQUIVALENT:
+        return Verdict.EQUIVALENT
+    return verdict
 
 
 def _steps(netlist: Netlist, mutant: Mutant) -> list[bool]:
@@ -109,7 +126,7 @@ def _visit_states(signoff: Signoff, graph: Aig, output: int) -> bool | None:
     return can_rise(graph, output)
 
 
-def ask_abc(signoff: Signoff, graph: Aig, output: int) -> bool | None:
+def _ask_abc(signoff: Signoff, graph: Aig, output: int) -> bool | None:
     """Yosys has ABC only as a mapper, so it gets one gate to map, and a script that proves on the side."""
     with signoff.scratch("miter") as folder:
         (folder / "miter.aig").write_bytes(graph.encode(output))

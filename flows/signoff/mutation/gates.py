@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from ledverif.flows.signoff.mutation.netlist import SELECT, SELECT_BITS, Mutant,
 from ledverif.flows.toolchain.cache import cached
 
 _CODE = Path(__file__), Path(__file__).with_name("netlist.py")
+_TO_AIGER = ["techmap", "setundef -undriven -anyseq", "aigmap", "opt_clean"]
+_TO_AIGER += ["write_aiger -zinit -ascii -symbols -vmap core.map core.aag"]
 _ON_EDGES = r"""
 (* techmap_celltype = "$dff $adff" *)
 module on_edges (CLK, ARST, D, Q);
@@ -38,13 +40,21 @@ class Gates:
     circuit: Circuit
     whole_cycles: bool
     """Whether a step is a cycle of `clk_i`. Otherwise clocks are inputs, and a step is any change."""
-    instances: Mapping[str, Set[int]]
-    bits: Mapping[int, int]
+    instances: Mapping[str, Set[int]] = field(default_factory=dict)
+    bits: Mapping[int, int] = field(default_factory=dict)
     """Each latch's place in its register."""
-    widths: Mapping[int, int]
+    widths: Mapping[int, int] = field(default_factory=dict)
     """Of each latch's register."""
-    starts: Mapping[str, int]
+    starts: Mapping[str, int] = field(default_factory=dict)
     """The latch to which each of these inputs gives its start state."""
+
+    def latches_of(self, instances: Iterable[str]) -> set[int]:
+        return {at for instance in instances for at in self.instances[instance]}
+
+    def fed_by_the_mutant(self) -> set[str]:
+        """The instances whose state it can change in one step."""
+        fed = self.circuit.fed_by(SELECT)
+        return {instance for instance, latches in self.instances.items() if fed & latches}
 
 
 def gates_of(netlist: Netlist, mutant: Mutant, batch: Sequence[Mutant], whole_cycles: bool) -> Gates:
@@ -61,8 +71,7 @@ def gates_of(netlist: Netlist, mutant: Mutant, batch: Sequence[Mutant], whole_cy
         commands.append(f"select -set state {cells} %% %co:+[Q] w:* %i")
         commands += ["setattr -set keep 1 @state t:$ff", f"select -write {index}.txt @state"]
     commands += ["setattr -unset keep t:$ff", "opt_merge -share_all t:$ff"]
-    commands += ["techmap", "setundef -undriven -anyseq", "aigmap", "opt_clean"]
-    commands += ["write_aiger -zinit -ascii -symbols -vmap core.map core.aag"]
+    commands += _TO_AIGER
 
     def make(folder: Path) -> None:
         (folder / "on_edges.v").write_text(_ON_EDGES)
@@ -70,8 +79,24 @@ def gates_of(netlist: Netlist, mutant: Mutant, batch: Sequence[Mutant], whole_cy
 
     folder = cached(f"{netlist.top}-gates", [*_CODE, netlist.folder.name, commands], make)
     gates = _read(folder, netlist.instances, whole_cycles)
+    return replace(gates, circuit=_selecting(mutant, gates.circuit))
+
+
+def settled_gates(netlist: Netlist, mutant: Mutant) -> Gates:
+    """Here a flip-flop moves in the same step as its clock, at twice the latches.
+
+    In `gates_of` it moves one step later, so a pin that both clocks it and gates its output can show
+    a glitch that no settled simulation has.
+    """
+    commands = [*netlist.building_in([mutant]), "pmuxtree", "clk2fflogic", *_TO_AIGER]
+    inputs = [*_CODE, netlist.folder.name, commands]
+    folder = cached(f"{netlist.top}-gates", inputs, lambda folder: netlist.run(commands, folder))
+    return Gates(_selecting(mutant, read_aiger((folder / "core.aag").read_text())), whole_cycles=False)
+
+
+def _selecting(mutant: Mutant, circuit: Circuit) -> Circuit:
     select = {f"{SELECT}[{bit}]": bool(mutant.number >> bit & 1) for bit in range(SELECT_BITS)}
-    return replace(gates, circuit=gates.circuit.joining(select, SELECT))
+    return circuit.joining(select, SELECT)
 
 
 @lru_cache(maxsize=16)

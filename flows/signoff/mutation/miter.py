@@ -16,7 +16,7 @@ from ledverif.models.units import S
 _RESET_CYCLES = 8  # at most; a shorter reset than the bench's assumes less
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Claim:
     """What is claimed of each latch, by its index."""
 
@@ -28,13 +28,14 @@ class Claim:
     after_reset: Mapping[int, tuple[int, int]] | None = None
     """With this, the claim starts as reset ends. Each latch has a literal for core, and one for mutant."""
 
-    def exact(self) -> "Claim":
-        everything = set(range(len(self.gates.circuit.latches)))
-        return replace(self, may_differ=everything, tracked=everything)
+
+def exact_claim(gates: Gates) -> Claim:
+    everything = set(range(len(gates.circuit.latches)))
+    return Claim(gates, everything, everything)
 
 
-def local_claim(gates: Gates, instance: str, others: Iterable[str]) -> Claim:
-    """No state differs outside the mutant's instance, whatever any state does but its own and these others'.
+def local_claim(gates: Gates, instances: Iterable[str], others: Iterable[str] = ()) -> Claim:
+    """No state differs outside these instances, whatever any state does but their own and the others'.
 
     That is stronger than equivalence, and far easier to prove.
     """
@@ -42,10 +43,8 @@ def local_claim(gates: Gates, instance: str, others: Iterable[str]) -> Claim:
     # The latches that mark the first step, and find the clocks' edges, belong to every instance.
     sources = {Aig.FALSE} if gates.whole_cycles else {Aig.FALSE, *circuit.inputs.values()}
     common = {at for at, (_, fed) in enumerate(circuit.latches) if fed & ~1 in sources}
-    own = gates.instances[instance]
-    return Claim(
-        gates, circuit.influence(SELECT, own), common.union(own, *map(gates.instances.__getitem__, others))
-    )
+    own = gates.latches_of(instances)
+    return Claim(gates, circuit.influence(SELECT, own), common | own | gates.latches_of(others))
 
 
 def from_the_end_of_reset(claim: Claim, reset_port: str, cycles_in_reset: int) -> Claim | None:

@@ -78,19 +78,19 @@ class Netlist:
         self._module = json.loads((self.folder / "core.json").read_text())["modules"][top]
         _lend_positions(self._module)
         self._names = _portable_names(self._module["cells"])
+        self._clock = self._module["ports"].get("clk_i", {"bits": None})["bits"]
         self.instances = tuple(sorted({key.split(" ")[0] for key in self._names}))
 
     @cached_property
     def other_clocks(self) -> set[str]:
         """The flip-flops that are not on the rise of `clk_i`, or have an asynchronous reset."""
-        clock = self._module["ports"].get("clk_i", {"bits": None})["bits"]
         return {
             key
             for key, name in self._names.items()
             if "Q" in (cell := self._module["cells"][name])["connections"]
             and not (
                 cell["type"] == "$dff"
-                and cell["connections"]["CLK"] == clock
+                and cell["connections"]["CLK"] == self._clock
                 and int(cell["parameters"]["CLK_POLARITY"], 2)
             )
         }
@@ -98,9 +98,8 @@ class Netlist:
     @property
     def one_clock_drives_all(self) -> bool:
         """Whether every flip-flop is on an edge of `clk_i`, and on nothing else."""
-        clock = self._module["ports"].get("clk_i", {"bits": None})["bits"]
         others = [self._module["cells"][self._names[key]] for key in self.other_clocks]
-        return all(cell["type"] == "$dff" and cell["connections"]["CLK"] == clock for cell in others)
+        return all(cell["type"] == "$dff" and cell["connections"]["CLK"] == self._clock for cell in others)
 
     def on_main_clock(self, mutant: Mutant) -> bool:
         """Whether there is a main clock, and the mutant is on no clock and none of `other_clocks`."""

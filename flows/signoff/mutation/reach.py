@@ -19,7 +19,8 @@ _MOST_WORK = 30_000_000
 _SINGLE_STEPS = 20_000
 """After these, each step goes twice as far as the last."""
 _MOST_TO_DOUBLE = 20_000
-"""Nodes in a step. Doubling is one operation, whose work can reach the square of this."""
+"""Nodes in a step. Doubling is one operation, whose work can reach the square of this.
+A larger step keeps its length."""
 _MOST_INPUTS = 20
 """Logic of more inputs than this, and of no latch, is taken as free: a register file's read port."""
 _ROOM = 1 << 23
@@ -59,11 +60,14 @@ class _Machine:
         step, bad = self._step_and_bad_states()
         old, next_to_now = self._all(self._state(_NOW)), self._renaming({_NEXT: _NOW})
         reached = fresh = self._all(~level for level in self._state(_NOW))
+        doubling = False
         for turn in itertools.count():
             if (fresh & bad).satisfiable():
                 return True
-            if turn >= _SINGLE_STEPS:
-                step, fresh = self._doubled(step & ~bad), reached
+            if turn == _SINGLE_STEPS:
+                step, doubling = step & ~bad, True
+            if doubling := doubling and step.node_count() <= _MOST_TO_DOUBLE:
+                step, fresh = self._doubled(step), reached
             following = fresh.apply_exists(BooleanOperator.AND, step, old).substitute(next_to_now)
             fresh = self._counted(following & ~reached)
             if not fresh.satisfiable():
@@ -73,8 +77,6 @@ class _Machine:
 
     def _doubled(self, step: BDDFunction) -> BDDFunction:
         """Two of these steps in one."""
-        if step.node_count() > _MOST_TO_DOUBLE:
-            raise _TooHardError
         first = step.substitute(self._renaming({_NEXT: _BETWEEN}))
         second = step.substitute(self._renaming({_NOW: _BETWEEN}))
         return self._counted(
