@@ -1,7 +1,7 @@
 // Decodes SCI frames (Tables 4 to 6), and answers reads. It runs on the bus's own edges.
 //
-// target_o names the channels that the next rise of SCK brings a bit for. store_o, reflect_o,
-// latch_o and all_off_o say what the frame does if CSB rises now: sample them on that edge.
+// After a command, target_o names the channels that the next rise of SCK brings a bit for. store_o,
+// reflect_o, latch_o and all_off_o say what the frame does if CSB rises now: sample them on that edge.
 //
 // A frame is a 16-bit command and then a byte a channel, each most significant bit first:
 //
@@ -46,6 +46,8 @@ module ap4202_sci #(
   reg addressed_q;  // a whole Normal or Unreflected command, for this chip
   reg [8:0] target_q;
   reg [8:0] filled_q;  // the channels whose bytes are complete
+
+  wire byte_ends = count_q[2:0] == 3'd7;
 
   // Decoded as the last bit of the command arrives.
   wire known = command_q[13:12] == 2'b01 && (command_q[14] || TABLE8_CODES != 0);
@@ -96,7 +98,6 @@ module ap4202_sci #(
       in_data_q   <= 1'b0;
       latch_q     <= 1'b0;
       addressed_q <= 1'b0;
-      target_q    <= 9'd0;
       filled_q    <= 9'd0;
     end else begin
       count_q <= count_q + 4'd1;
@@ -106,13 +107,14 @@ module ap4202_sci #(
         if (count_q == 4'd15) begin
           in_data_q   <= 1'b1;
           addressed_q <= for_us;
-          target_q    <= first_target;
         end
-      end else if (count_q[2:0] == 3'd7) begin
-        target_q <= next_target;
-        filled_q <= filled_q | target_q;
-      end
+      end else if (byte_ends) filled_q <= filled_q | target_q;
     end
+  end
+
+  // Until the command is whole this means nothing. No byte is stored before eight bits of its own are in.
+  always @(posedge sck_i) begin
+    if (byte_ends) target_q <= in_data_q ? next_target : first_target;
   end
 
   wire accepted = in_frame && addressed_q;
