@@ -62,6 +62,24 @@ async def another_chips_data_is_never_taken_for_an_address(tb):
     assert bytes(await tb.read(Register.SRESET, 21)) == DEFAULTS
 
 
+@test(parameters=SHORT_TIME, each={"after": ["nack", "other_address", "stop", "reset"]})
+async def only_a_start_opens_an_address(tb, after):
+    """However the chip came to rest, and wherever in a byte its own address follows."""
+    before = {"nack": bits_of(READ, 0xFF), "other_address": bits_of(0x62)}.get(after, bits_of(WRITE))
+    for own in (WRITE, READ):
+        for gap in range(10):
+            await tb.i2c.start()
+            await tb.i2c.bits(before)
+            if after == "stop":
+                await tb.i2c.stop()
+            elif after == "reset":
+                await tb.wait(US)
+                await tb.pulse_reset()
+            sent = [1] * gap + bits_of(own, 0xFF)
+            assert await tb.i2c.bits(sent) == sent
+            await tb.i2c.stop()
+
+
 @test(parameters=SHORT_TIME)
 async def the_bus_runs_at_100_and_400_khz_and_at_every_limit(tb):
     for timing in (STANDARD, FAST, *[*TIGHTEST.values()] * 6):

@@ -11,6 +11,7 @@ from ledverif.tb.an30259.bench import AT_ONCE, PWM_PERIOD, An30259Bench, half, r
 test = An30259Bench.test
 
 TRUE_TIME = {"simulators": ["verilator"]}
+TRUE_COUNTS = TRUE_TIME | {"parameters": {"STEP_PERIODS": 1}}
 PERIODS_A_SECOND = 18750
 
 
@@ -77,7 +78,17 @@ async def timers_count_periods_of_any_length_on_an_outside_clock(tb):
         assert [round(width / tick) for width in widths[:2251]] == [*ramp(8, 10, hold=1125), 10]
 
 
-@test(**TRUE_TIME, parameters={"STEP_PERIODS": 1})
+@test(**TRUE_COUNTS)
+async def with_steps_of_one_period_every_time_code_has_its_count_on_every_channel(tb):
+    """Each channel has its own tables of counts, whose upper bits short prescalers leave out."""
+    for dlysel, unit in ((0, 125), (1, 31)):
+        for code in range(1, 16):
+            assert await tb.fade(unit * code + 1, slope=0, dlysel=dlysel, delay=code) == [0] * unit * code + [
+                128
+            ]
+
+
+@test(**TRUE_COUNTS)
 async def with_steps_of_one_period_a_half_counts_to_1875(tb):
     seen = await tb.fade(1875 + 500 + 1, tt1=15, tt2=4, dt1=3, dt2=3, dt3=0, dt4=2)
     rising = half(1875, ramp(0, 127, hold=3), 127)
