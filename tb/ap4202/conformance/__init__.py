@@ -20,6 +20,7 @@ SEQUENCES = (
     HostSequence("writes", sci.writes),
     HostSequence("real_part", sci.real_part, for_real_parts=True),
     HostSequence("levels", light.levels),
+    HostSequence("first_faults", light.first_faults),
     HostSequence("overcurrent", light.overcurrent),
     HostSequence("every_address", sci.every_address, long=True),
     HostSequence("every_level_slow", partial(light.every_level, 0), long=True),

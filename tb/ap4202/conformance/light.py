@@ -92,6 +92,17 @@ def fixed_current() -> Window:
     return host.finish()
 
 
+def first_faults() -> Window:
+    """Each channel's first fault ends after the slowest chip's second check, before the fastest's third."""
+    host = SciHost(DRSET=0)
+    host.light_up()
+    host.drive(OVERLOAD=_EVERY_OVERLOAD)
+    host.wait(735 * MS)
+    host.drive(OVERLOAD=0)
+    host.wait(350 * MS)
+    return host.finish()
+
+
 def overcurrent() -> Window:
     """Each channel in turn meets two faults that pass, and then one that outlasts every check.
 
