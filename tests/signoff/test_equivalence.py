@@ -3,6 +3,7 @@
 import pytest
 from toys import COUNTER, ONE_CLOCK, TWO_EDGES, toy
 
+from ledverif.flows.signoff.mutation import equivalence
 from ledverif.flows.signoff.mutation.equivalence import Verdict, compare
 from ledverif.flows.signoff.mutation.netlist import Netlist
 
@@ -33,7 +34,7 @@ def test_equivalence_is_judged_from_reset(tmp_path, rtl, fault, verdict):
 @pytest.fixture
 def diagrams_prove(tmp_path, monkeypatch):
     """Whether decision diagrams alone prove a toy's mutant equivalent."""
-    monkeypatch.setattr("ledverif.flows.signoff.mutation.equivalence._ask_abc", lambda *_: None)
+    monkeypatch.setattr(equivalence, "_ask_abc", lambda *_: None)
 
     def prove(rtl, *words):
         signoff = toy(tmp_path, rtl)
@@ -70,7 +71,7 @@ def test_a_long_timer_is_followed_to_its_end(diagrams_prove, start, bit, proved)
 
 
 @pytest.mark.parametrize(("bit", "proved"), [(16, True), (15, False)], ids=["unused bit", "used bit"])
-def test_a_step_too_large_to_double_is_taken_singly(diagrams_prove, monkeypatch, bit, proved):
+def test_a_step_too_large_to_double_is_walked(diagrams_prove, monkeypatch, bit, proved):
     monkeypatch.setattr("ledverif.flows.signoff.mutation.reach._MOST_TO_DOUBLE", 0)
     rtl = TIMER.replace("20'hf_0005", "20'h0_e005")
     assert diagrams_prove(rtl, f"Q[{bit}] (left_q[{bit}]) stuck at 0") is proved
@@ -197,6 +198,38 @@ endmodule
 @pytest.mark.parametrize(("bit", "proved"), [(1, True), (0, False)], ids=["in state 1", "in state 2"])
 def test_a_timer_may_run_when_it_should_not_if_it_is_cleared_before_use(diagrams_prove, bit, proved):
     assert diagrams_prove(RUNS_UNSEEN, f"A[{bit}]", "stuck at 1", "$ne") is proved
+
+
+NEVER_SENT = """
+module counter (input clk_i, rst_ni, go_i, output done_o);
+  wire [1:0] code;
+  sender u_sender (clk_i, rst_ni, go_i, code);
+  receiver u_receiver (clk_i, rst_ni, code, done_o);
+endmodule
+module sender (input clk_i, rst_ni, go_i, output reg [1:0] code_q);
+  always @(posedge clk_i) code_q <= rst_ni ? {code_q[0] && go_i, go_i} : 2'd0;
+endmodule
+module receiver (input clk_i, rst_ni, input [1:0] code_i, output reg done_q);
+  always @(posedge clk_i) done_q <= rst_ni && |code_i;
+endmodule
+"""
+
+
+@pytest.mark.parametrize(
+    ("bit", "verdict"), [(1, Verdict.EQUIVALENT), (0, Verdict.UNDECIDED)], ids=["never alone", "alone"]
+)
+def test_a_value_that_no_instance_sends_needs_no_exact_proof(tmp_path, monkeypatch, bit, verdict):
+    """ABC is made to give up on the exact claim, as it does on a real core."""
+    ask_abc, asked = equivalence._ask_abc, []
+
+    def give_up_once(*miter):
+        asked.append(miter)
+        return ask_abc(*miter) if len(asked) > 1 else None
+
+    monkeypatch.setattr(equivalence, "_ask_abc", give_up_once)
+    signoff = toy(tmp_path, NEVER_SENT)
+    netlist = Netlist("counter", signoff.rtl, {})
+    assert compare(signoff, netlist, find(netlist, f"A[{bit}]", "stuck at 0", "$reduce_or")) is verdict
 
 
 GUARDED = """

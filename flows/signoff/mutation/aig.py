@@ -44,6 +44,14 @@ class Circuit:
                 nodes.add(gate)
         return {at for at, (_, next_state) in enumerate(self.latches) if next_state & ~1 in nodes}
 
+    def feeding(self, latches: Iterable[int]) -> set[int]:
+        """The latches on which the next state of these depends."""
+        nodes = {self.latches[at][1] & ~1 for at in latches}
+        for gate, left, right in reversed(self.gates):
+            if gate in nodes:
+                nodes |= {left & ~1, right & ~1}
+        return {at for at, (literal, _) in enumerate(self.latches) if literal in nodes}
+
 
 def read_aiger(text: str) -> Circuit:
     """From the ASCII form. A port with no symbol is named by its number."""

@@ -83,32 +83,33 @@ def _decide(
             return ask(_visit_states, from_the_end_of_reset(claim, *reset) or claim)
         return verdict
 
-    for_abc = []
+    def proves(prover: Prover, claims: Sequence[Claim]) -> bool:
+        return any(ask(prover, claim) is Verdict.EQUIVALENT for claim in claims)
+
+    own = {mutant.instance}
+    too_hard, to_walk = [], []
     for whole_cycles in _steps(netlist, mutant):
-        gates, own = gates_of(netlist, mutant, batch, whole_cycles), {mutant.instance}
+        gates = gates_of(netlist, mutant, batch, whole_cycles)
+        alone = local_claim(gates, own)
         among_relatives = local_claim(gates, own, netlist.relatives(mutant.instance))
-        claims = [among_relatives]
-        if not (fed := gates.fed_by_the_mutant()) <= own:
-            claims.append(local_claim(gates, own | fed))
-        if visit(local_claim(gates, own)) is Verdict.EQUIVALENT:
-            return Verdict.EQUIVALENT
-        for claim in claims:
+        for claim in (alone, among_relatives, local_claim(gates, own | gates.fed_by_the_mutant())):
             if (verdict := visit(claim)) is Verdict.EQUIVALENT:
                 return verdict
-            for_abc += [claim] * (verdict is Verdict.UNDECIDED)
-
-    answers = {}
-    for claim in for_abc:
-        if (verdict := ask(_ask_abc, claim)) is Verdict.EQUIVALENT:
-            return verdict
-        answers[claim] = verdict
-    if answers.get(among_relatives) is Verdict.UNDECIDED:
-        return Verdict.UNDECIDED  # The exact claim is harder still.
-    verdict = ask(_ask_abc, exact_claim(gates))
-    may_be_a_glitch = verdict is Verdict.DIFFERENT and not netlist.one_clock_drives_all
-    if may_be_a_glitch and ask(_ask_abc, exact_claim(settled_gates(netlist, mutant))) is Verdict.EQUIVALENT:
+            if verdict is Verdict.UNDECIDED:
+                too_hard.append(claim)
+                to_walk += [claim] * (claim is alone and whole_cycles)
+    if proves(_ask_abc, too_hard):
         return Verdict.EQUIVALENT
-    return verdict
+    if proves(_walk_states, [claim for claim in to_walk if ask(_ask_abc, claim) is Verdict.UNDECIDED]):
+        return Verdict.EQUIVALENT
+
+    verdict, last_tries = ask(_ask_abc, exact_claim(gates)), []
+    if verdict is Verdict.UNDECIDED:
+        # It may need a value that no other instance ever gives it.
+        last_tries = [local_claim(gates, own, gates.feeding(own)), local_claim(gates, (), netlist.instances)]
+    elif verdict is Verdict.DIFFERENT and not netlist.one_clock_drives_all:
+        last_tries = [exact_claim(settled_gates(netlist, mutant))]
+    return Verdict.EQUIVALENT if proves(_ask_abc, last_tries) else verdict
 
 
 def _steps(netlist: Netlist, mutant: Mutant) -> list[bool]:
@@ -118,12 +119,17 @@ def _steps(netlist: Netlist, mutant: Mutant) -> list[bool]:
     return [True, False] if netlist.other_clocks else [True]
 
 
-def _visit_states(signoff: Signoff, graph: Aig, output: int) -> bool | None:
+def _visit_states(signoff: Signoff, graph: Aig, output: int, doubling: bool = True) -> bool | None:
     if not find_spec("oxidd"):
         raise InputError("oxidd is not installed; in ledverif's folder, run: pip install '.[synth]'")
     from ledverif.flows.signoff.mutation.reach import can_rise
 
-    return can_rise(graph, output)
+    return can_rise(graph, output, doubling=doubling)
+
+
+def _walk_states(signoff: Signoff, graph: Aig, output: int) -> bool | None:
+    """Slow, but it follows a timer whose step is too large to double."""
+    return _visit_states(signoff, graph, output, doubling=False)
 
 
 def _ask_abc(signoff: Signoff, graph: Aig, output: int) -> bool | None:

@@ -53,8 +53,14 @@ class Gates:
 
     def fed_by_the_mutant(self) -> set[str]:
         """The instances whose state it can change in one step."""
-        fed = self.circuit.fed_by(SELECT)
-        return {instance for instance, latches in self.instances.items() if fed & latches}
+        return self._owning(self.circuit.fed_by(SELECT))
+
+    def feeding(self, instances: Iterable[str]) -> set[str]:
+        """The instances whose state can change that of these in one step."""
+        return self._owning(self.circuit.feeding(self.latches_of(instances)))
+
+    def _owning(self, latches: Set[int]) -> set[str]:
+        return {instance for instance, own in self.instances.items() if own & latches}
 
 
 def gates_of(netlist: Netlist, mutant: Mutant, batch: Sequence[Mutant], whole_cycles: bool) -> Gates:

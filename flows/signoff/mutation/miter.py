@@ -16,7 +16,7 @@ from ledverif.models.units import S
 _RESET_CYCLES = 8  # at most; a shorter reset than the bench's assumes less
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Claim:
     """What is claimed of each latch, by its index."""
 

@@ -3,7 +3,6 @@
 A timer's states lie thousands of steps deep, out of a SAT solver's sight, but each step is cheap here.
 """
 
-import itertools
 from collections.abc import Iterable, Mapping
 from functools import reduce
 
@@ -18,9 +17,10 @@ _MOST_WORK = 30_000_000
 """Nodes, summed over the diagrams that are made."""
 _SINGLE_STEPS = 20_000
 """After these, each step goes twice as far as the last."""
+_MOST_TO_WALK = 200_000
+"""Steps, where they are not doubled."""
 _MOST_TO_DOUBLE = 20_000
-"""Nodes in a step. Doubling is one operation, whose work can reach the square of this.
-A larger step keeps its length."""
+"""Nodes in a step. Doubling is one operation, whose work can reach the square of this."""
 _MOST_INPUTS = 20
 """Logic of more inputs than this, and of no latch, is taken as free: a register file's read port."""
 _ROOM = 1 << 23
@@ -31,10 +31,10 @@ class _TooHardError(Exception):
     pass
 
 
-def can_rise(graph: Aig, output: int) -> bool | None:
+def can_rise(graph: Aig, output: int, *, doubling: bool) -> bool | None:
     """None if that takes too much work. False is a proof; True may rest on logic that was taken as free."""
     try:
-        return _Machine(graph, output).can_rise()
+        return _Machine(graph, output).can_rise(doubling)
     except (_TooHardError, DDMemoryError):
         return None
 
@@ -56,27 +56,26 @@ class _Machine:
         self._latches = [node for node in self._variables if node in graph.latches]
         self._work = 0
 
-    def can_rise(self) -> bool:
+    def can_rise(self, doubling: bool) -> bool:
         step, bad = self._step_and_bad_states()
         old, next_to_now = self._all(self._state(_NOW)), self._renaming({_NEXT: _NOW})
         reached = fresh = self._all(~level for level in self._state(_NOW))
-        doubling = False
-        for turn in itertools.count():
+        for turn in range(_MOST_TO_WALK):
             if (fresh & bad).satisfiable():
                 return True
-            if turn == _SINGLE_STEPS:
-                step, doubling = step & ~bad, True
-            if doubling := doubling and step.node_count() <= _MOST_TO_DOUBLE:
-                step, fresh = self._doubled(step), reached
+            if doubling and turn >= _SINGLE_STEPS:
+                step, fresh = self._doubled(step & ~bad), reached
             following = fresh.apply_exists(BooleanOperator.AND, step, old).substitute(next_to_now)
             fresh = self._counted(following & ~reached)
             if not fresh.satisfiable():
-                break
+                return False
             reached |= fresh
-        return False
+        raise _TooHardError
 
     def _doubled(self, step: BDDFunction) -> BDDFunction:
         """Two of these steps in one."""
+        if step.node_count() > _MOST_TO_DOUBLE:
+            raise _TooHardError
         first = step.substitute(self._renaming({_NEXT: _BETWEEN}))
         second = step.substitute(self._renaming({_NOW: _BETWEEN}))
         return self._counted(
