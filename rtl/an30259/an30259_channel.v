@@ -46,12 +46,13 @@ module an30259_channel #(
       .steps_o  (elapsed)
   );
 
+  // It needs no clearing: every period restarts it until a slope has begun.
   an30259_timer #(
       .STEP_PERIODS(STEP_PERIODS),
       .WIDTH(4)
   ) u_step_timer (
       .clk_i    (clk_i),
-      .clear_i  (off),
+      .clear_i  (1'b0),
       .period_i (period),
       .restart_i(new_duty),
       .steps_o  (held)

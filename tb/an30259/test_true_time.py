@@ -89,6 +89,18 @@ async def with_steps_of_one_period_every_time_code_has_its_count_on_every_channe
 
 
 @test(**TRUE_COUNTS)
+async def with_steps_of_one_period_long_counts_hold_still_on_an_outside_clock(tb):
+    """Periods of odd and even length show a stirring bit, and only long times reach the upper ones."""
+    tick = tb.start_clock("CLKPWM", 2_873_000).period
+    for code in (3, 7, 11, 15):
+        await tb.start(*[{"on": 0, "slope": 0, "delay": code}] * 3)
+        on = await tb.configure(IOEN=1, LED1ON=1, LED2ON=1, LED3ON=1)
+        pins = await tb.watch((125 * code + 1) * 128 * tick)
+        for name in CHANNELS:
+            assert (pins[name].rises() - on) / (128 * tick) == approx([125 * code], abs=0.1)
+
+
+@test(**TRUE_COUNTS)
 async def with_steps_of_one_period_a_half_counts_to_1875(tb):
     seen = await tb.fade(1875 + 500 + 1, tt1=15, tt2=4, dt1=3, dt2=3, dt3=0, dt4=2)
     rising = half(1875, ramp(0, 127, hold=3), 127)
