@@ -78,7 +78,7 @@ async def timers_count_periods_of_any_length_on_an_outside_clock(tb):
         assert [round(width / tick) for width in widths[:2251]] == [*ramp(8, 10, hold=1125), 10]
 
 
-@test(**TRUE_COUNTS)
+@test(**TRUE_COUNTS, long=True)
 async def with_steps_of_one_period_every_time_code_has_its_count_on_every_channel(tb):
     """Each channel has its own tables of counts, whose upper bits short prescalers leave out."""
     for dlysel, unit in ((0, 125), (1, 31)):
