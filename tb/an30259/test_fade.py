@@ -41,6 +41,11 @@ async def every_duty_code_gives_the_tables_duty(tb):
         for duties, code in zip(seen, codes, strict=True):
             assert duties[: DUTYMID[code] + 30] == ramp(0, DUTYMID[code]) + [DUTYMID[code]] * 30
 
+        fall = {"tt1": 1, "tt2": 8, "dt3": 0, "dt4": 15}
+        seen = await tb.fades(180, *(fall | {"mid": code} for code in codes))
+        for duties, code in zip(seen, codes, strict=True):
+            assert duties[20 : 177 - DUTYMID[code]] == ramp(127, DUTYMID[code]) + [DUTYMID[code]] * 30
+
         seen = await tb.fades(1, *({"min": code, "mid": 15} for code in codes))
         # No MID is above MIN's code 15, so the table's last row can never be seen.
         assert seen == [[DUTYMIN[code] if code < 15 else 127] for code in codes]

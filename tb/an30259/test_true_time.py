@@ -82,7 +82,7 @@ async def timers_count_periods_of_any_length_on_an_outside_clock(tb):
 async def with_steps_of_one_period_every_time_code_has_its_count_on_every_channel(tb):
     """Each channel has its own tables of counts, whose upper bits short prescalers leave out."""
     for dlysel, unit in ((0, 125), (1, 31)):
-        for code in range(1, 16):
+        for code in range(16):
             assert await tb.fade(unit * code + 1, slope=0, dlysel=dlysel, delay=code) == [0] * unit * code + [
                 128
             ]
