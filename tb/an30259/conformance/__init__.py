@@ -9,6 +9,7 @@ _EVERY_STEP_TIME = [(code, code + 5, code + 10) for code in range(1, 6)]
 
 SEQUENCES = (
     *(HostSequence(f"address_{0x30 + straps:x}h", partial(bus.addresses, straps)) for straps in range(4)),
+    HostSequence("odd_rates", bus.odd_rates),
     HostSequence("spikes_in_setup", bus.spikes_in_setup),
     HostSequence("spikes_in_pulses", bus.spikes),
     HostSequence("rewrites", lights.rewrites),

@@ -138,6 +138,18 @@ def bus_timing(phases: int = 12) -> Window:
     return host.window()
 
 
+def odd_rates() -> Window:
+    """Bursts and single bytes. At a round rate every byte takes a round number of a core's cycles."""
+    host = Host()
+    for count in range(1, 9):
+        host.bus.timing = replace(FAST, low=FAST.low + 37 * count * NS)
+        host.write_from(LED1SLP, [0x55 + 37 * (count + 8 * place) & 0xFF for place in range(6)])
+        host.watch(0)
+        host.read(CONTINUOUS | LED1SLP, 6)
+        host.read(LED1SLP + count % 6)
+    return host.window()
+
+
 def spikes(phases: int = 12) -> Window:
     """In mid-pulse on each line, while writing and while reading."""
     host = Host()
