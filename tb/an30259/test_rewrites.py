@@ -67,6 +67,13 @@ async def a_duty_outside_new_limits_jumps_to_the_nearer_one(tb):
 
 
 @test(parameters=SHORT_TIME)
+async def a_duty_held_past_the_longest_step_time_steps_as_soon_as_it_may(tb):
+    for period in (50, 52):
+        seen = await rewritten(tb, period + 3, {"max": 2, "dt2": 15, "tt1": 9}, (period, {"max": 3}))
+        assert seen == half(period + 1, ramp(8, 23), 23) + [24, 24]
+
+
+@test(parameters=SHORT_TIME)
 async def a_change_of_mode_starts_no_new_delay(tb):
     seen = await rewritten(
         tb, 55, {"delay": 1, "slope": 0}, (29, {"slope": 1}), (39, {"slope": 0}), (49, {"slope": 1})
