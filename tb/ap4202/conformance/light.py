@@ -99,7 +99,7 @@ def first_faults() -> Window:
     host.drive(OVERLOAD=_EVERY_OVERLOAD)
     host.wait(735 * MS)
     host.drive(OVERLOAD=0)
-    host.wait(350 * MS)
+    host.wait(720 * MS)  # A chip that has shown no check gets twice the time to relight.
     return host.finish()
 
 
