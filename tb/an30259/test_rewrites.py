@@ -70,7 +70,7 @@ async def a_duty_outside_new_limits_jumps_to_the_nearer_one(tb):
 async def a_duty_held_past_the_longest_step_time_steps_as_soon_as_it_may(tb):
     for period in (50, 52):
         seen = await rewritten(tb, period + 3, {"max": 2, "dt2": 15, "tt1": 9}, (period, {"max": 3}))
-        assert seen == half(period + 1, ramp(8, 23), 23) + [24, 24]
+        assert seen == [*half(period + 1, ramp(8, 23), 23), 24, 24]
 
 
 @test(parameters=SHORT_TIME)
