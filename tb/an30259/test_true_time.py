@@ -83,9 +83,8 @@ async def with_steps_of_one_period_every_time_code_has_its_count_on_every_channe
     """Each channel has its own tables of counts, whose upper bits short prescalers leave out."""
     for dlysel, unit in ((0, 125), (1, 31)):
         for code in range(16):
-            assert await tb.fade(unit * code + 1, slope=0, dlysel=dlysel, delay=code) == [0] * unit * code + [
-                128
-            ]
+            seen = await tb.fade(unit * code + 1, slope=0, dlysel=dlysel, delay=code)
+            assert seen == [0] * unit * code + [128]
 
 
 @test(**TRUE_COUNTS)

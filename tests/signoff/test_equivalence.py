@@ -15,6 +15,13 @@ def find(netlist, *words):
     return mutant
 
 
+def verdict_on(folder, rtl, *words):
+    """On the one mutant of a toy whose fault has these words in it."""
+    signoff = toy(folder, rtl)
+    netlist = Netlist("counter", signoff.rtl, {})
+    return compare(signoff, netlist, find(netlist, *words))
+
+
 @pytest.mark.parametrize("rtl", [ONE_CLOCK, TWO_EDGES], ids=["one clock", "two edges"])
 @pytest.mark.parametrize(
     ("fault", "verdict"),
@@ -26,9 +33,7 @@ def find(netlist, *words):
     ids=["unused bit", "used bit", "other edge"],
 )
 def test_equivalence_is_judged_from_reset(tmp_path, rtl, fault, verdict):
-    signoff = toy(tmp_path, rtl)
-    netlist = Netlist("counter", signoff.rtl, {})
-    assert compare(signoff, netlist, find(netlist, *fault)) is verdict
+    assert verdict_on(tmp_path, rtl, *fault) is verdict
 
 
 @pytest.fixture
@@ -37,9 +42,7 @@ def diagrams_prove(tmp_path, monkeypatch):
     monkeypatch.setattr(equivalence, "_ask_abc", lambda *_: None)
 
     def prove(rtl, *words):
-        signoff = toy(tmp_path, rtl)
-        netlist = Netlist("counter", signoff.rtl, {})
-        return compare(signoff, netlist, find(netlist, *words)) is Verdict.EQUIVALENT
+        return verdict_on(tmp_path, rtl, *words) is Verdict.EQUIVALENT
 
     return prove
 
@@ -107,9 +110,10 @@ def test_a_timer_is_cleared_by_way_of_an_asynchronous_reset(diagrams_prove, at_r
 
 def test_a_fault_is_followed_through_a_flip_flop_on_another_clock(tmp_path):
     rtl = COUNTER.replace("RESET", "").replace("EDGE", "negedge").replace("output done_o, ", "")
-    signoff = toy(tmp_path, rtl.replace("assign done_o", "wire done_o"))
-    netlist = Netlist("counter", signoff.rtl, {})
-    assert compare(signoff, netlist, find(netlist, "Q[2] (count_q", "stuck at 0")) is Verdict.DIFFERENT
+    assert (
+        verdict_on(tmp_path, rtl.replace("assign done_o", "wire done_o"), "Q[2] (count_q", "stuck at 0")
+        is Verdict.DIFFERENT
+    )
 
 
 def test_a_cell_that_yosys_made_up_is_drawn_with_a_line(tmp_path):
@@ -174,9 +178,7 @@ def test_a_reset_is_followed_through_another_instance(diagrams_prove, idle, bit,
 
 
 def test_a_fault_is_followed_through_another_instances_state(tmp_path):
-    signoff = toy(tmp_path, NESTED)
-    netlist = Netlist("counter", signoff.rtl, {})
-    assert compare(signoff, netlist, find(netlist, "Y[1]", "stuck at 0", "$add")) is Verdict.DIFFERENT
+    assert verdict_on(tmp_path, NESTED, "Y[1]", "stuck at 0", "$add") is Verdict.DIFFERENT
 
 
 RUNS_UNSEEN = """
@@ -227,9 +229,7 @@ def test_a_value_that_no_instance_sends_needs_no_exact_proof(tmp_path, monkeypat
         return ask_abc(*miter) if len(asked) > 1 else None
 
     monkeypatch.setattr(equivalence, "_ask_abc", give_up_once)
-    signoff = toy(tmp_path, NEVER_SENT)
-    netlist = Netlist("counter", signoff.rtl, {})
-    assert compare(signoff, netlist, find(netlist, f"A[{bit}]", "stuck at 0", "$reduce_or")) is verdict
+    assert verdict_on(tmp_path, NEVER_SENT, f"A[{bit}]", "stuck at 0", "$reduce_or") is verdict
 
 
 GUARDED = """
@@ -248,7 +248,4 @@ endmodule
     ("register", "verdict"), [("fall_q", Verdict.EQUIVALENT), ("rise_q", Verdict.DIFFERENT)]
 )
 def test_a_glitch_of_no_width_is_no_difference(tmp_path, register, verdict):
-    signoff = toy(tmp_path, GUARDED)
-    netlist = Netlist("counter", signoff.rtl, {})
-    mutant = find(netlist, f"Q[0] ({register}", "stuck at 1")
-    assert compare(signoff, netlist, mutant) is verdict
+    assert verdict_on(tmp_path, GUARDED, f"Q[0] ({register}", "stuck at 1") is verdict
